@@ -16,7 +16,7 @@ import numpy as np
 from harness import RNGBATTERY, timed
 from tabulate import tabulate
 
-from rngbattery.fitting import fit
+from rngbattery import fit
 
 PEER = """
 import json, sys, numpy

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from tabulate import tabulate
 
-from rngbattery.power_study import power
+from rngbattery import power
 
 WEIGHTS = {"a": (1,) * 8, "b": (1, 2, 3, 4, 4, 3, 2, 1), "c": (1, 2, 3, 4, 1, 2, 3, 4)}
 

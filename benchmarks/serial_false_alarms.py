@@ -10,7 +10,7 @@ import math
 import numpy as np
 from tabulate import tabulate
 
-from rngbattery.overlapping import serial
+from rngbattery import serial
 from rngbattery.theory.distributions import distribution
 
 #: Weights, the word length, and the number of cells.

@@ -11,10 +11,10 @@ __version__ = "1.0.0"
 
 if TYPE_CHECKING:
     from .api import run
+    from .decomposition.fit import fit, fit_counts
+    from .decomposition.power import power
+    from .decomposition.serial import serial
     from .errors import InputError
-    from .fitting import fit, fit_counts
-    from .overlapping import serial
-    from .power_study import power
     from .results.battery import Component, Result, TestResult
     from .results.fit import FitResult
     from .results.power import PowerResult
@@ -37,10 +37,10 @@ __all__ = [
 
 _HOMES = {
     "run": ".api",
-    "fit": ".fitting",
-    "fit_counts": ".fitting",
-    "serial": ".overlapping",
-    "power": ".power_study",
+    "fit": ".decomposition.fit",
+    "fit_counts": ".decomposition.fit",
+    "serial": ".decomposition.serial",
+    "power": ".decomposition.power",
     "FitResult": ".results.fit",
     "PowerResult": ".results.power",
     "SerialResult": ".results.serial",

@@ -46,7 +46,7 @@ def command(
       rngbattery fit sample.npy --null expon:0,2 --weights 1,2,3,4,4,3,2,1
       rngbattery fit --counts 12,30,28,30 --weights 1,2,3,4
     """
-    from ..fitting import fit, fit_counts
+    from ..decomposition.fit import fit, fit_counts
 
     if counts is None:
         file, null = file_or_stdin(file, ", or --counts"), "norm:0,1" if null is None else null

@@ -43,6 +43,6 @@ def command(as_json: bool, **choices: Any) -> None:
       rngbattery power --alternative norm:0,1.3 --weights 1,2,3,4,4,3,2,1
       rngbattery power --alternative t:5 --suggest
     """
-    from ..power_study import power
+    from ..decomposition.power import power
 
     show([power(**choices)], as_json)

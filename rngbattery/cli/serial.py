@@ -73,7 +73,7 @@ def command(
     """
     from dataclasses import replace
 
-    from ..overlapping import serial
+    from ..decomposition.serial import serial
 
     listed = top if as_json or reports else top or _ON_SCREEN
     file = file_or_stdin(file)

@@ -9,9 +9,7 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from rngbattery import InputError, theory
-from rngbattery.fitting import fit, fit_counts
-from rngbattery.power_study import power
+from rngbattery import InputError, fit, fit_counts, power, theory
 from rngbattery.results.fit import FitResult
 from rngbattery.results.power import PowerResult
 

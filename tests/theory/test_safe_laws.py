@@ -6,9 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from rngbattery import theory
-from rngbattery.fitting import fit_counts
-from rngbattery.overlapping import serial
+from rngbattery import fit_counts, serial, theory
 from rngbattery.theory import safe_laws
 
 

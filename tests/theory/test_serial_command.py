@@ -11,10 +11,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from rngbattery import InputError, theory
+from rngbattery import InputError, serial, theory
 from rngbattery.errors import SourceDied
 from rngbattery.layout import Layout
-from rngbattery.overlapping import serial
 from rngbattery.results.serial import SerialResult
 from rngbattery.sources.base import Source
 

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .errors import InputError
-from .fitting import EQUAL_WEIGHTS, cut
-from .results.power import PowerResult
-from .theory.distributions import distribution
-from .theory.meanings import Meanings
-from .theory.power import simulate_power, strongest_component
-from .theory.safe_laws import ENOUGH
+from ..errors import InputError
+from ..results.power import PowerResult
+from ..theory.distributions import distribution
+from ..theory.meanings import Meanings
+from ..theory.power import simulate_power, strongest_component
+from ..theory.safe_laws import ENOUGH
+from .weights import EQUAL_WEIGHTS, cut
 
 
 def power(

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from .engine.verdict import LOG10_SUSPECT
-from .errors import InputError
-from .results.battery import TestVerdict, Verdict
-from .results.chi_square import ChiSquare
-from .theory.tails import log10_chi2_upper, log10_union
+from ..engine.verdict import LOG10_SUSPECT
+from ..errors import InputError
+from ..results.battery import TestVerdict, Verdict
+from ..results.chi_square import ChiSquare
+from ..theory.tails import log10_chi2_upper, log10_union
 
 VERDICTS: tuple[TestVerdict, ...] = ("pass", "suspect", "fail")
 PASS, SUSPECT, FAIL = range(3)

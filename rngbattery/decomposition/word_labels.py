@@ -3,11 +3,11 @@
 import functools
 import math
 
+from ..families.base import Label
+from ..results.battery import Component
+from ..theory.bases import Basis
+from ..theory.meanings import Meanings
 from .cells import Cells
-from .families.base import Label
-from .results.battery import Component
-from .theory.bases import Basis
-from .theory.meanings import Meanings
 
 
 class WordLabels:

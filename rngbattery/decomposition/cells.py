@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .errors import InputError
+from ..errors import InputError
+from ..jit import kernel
+from ..sources.base import Source
+from ..theory.bases import MAX_CELLS, Basis, choose_basis, probabilities
+from ..theory.distributions import Partition
 from .intake import Intake, Outputs, Values
-from .jit import kernel
-from .sources.base import Source
-from .theory.bases import MAX_CELLS, Basis, choose_basis, probabilities
-from .theory.distributions import Partition
 
 _MAX_CELL_BITS = 32
 

@@ -7,38 +7,34 @@ equally between the lengths, and then between the components of each.
 import contextlib
 import os
 from dataclasses import replace
-from pathlib import Path
 from typing import Any, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..engine.plan import DEFAULT_ALPHA
+from ..errors import InputError
+from ..results.battery import Component
+from ..results.chi_square import ChiSquare
+from ..results.serial import SerialResult, WordLength
+from ..sources.base import Source
+from ..sources.objects import open_object
+from ..sources.open import open_input
+from ..sources.options import InputKeywords, InputOptions
+from ..theory import safe_laws
+from ..theory.bases import Basis
+from ..theory.safe_laws import ENOUGH
+from ..theory.tails import log10_chi2_upper
+from ..theory.words import WordCounter, components, statistics
 from .cells import Cells, cells_of_outputs, cells_of_values
-from .engine.plan import DEFAULT_ALPHA
-from .errors import InputError
-from .fitting import cut
 from .intake import Values
 from .judge import FAIL, VERDICTS, Judge
-from .results.battery import Component
-from .results.chi_square import ChiSquare
-from .results.serial import SerialResult, WordLength
-from .sizes import GIB, format_size
-from .sources.base import Source
-from .sources.objects import open_object
-from .sources.open import open_input
-from .sources.options import InputKeywords, InputOptions
-from .theory import safe_laws
-from .theory.bases import Basis
-from .theory.safe_laws import ENOUGH
-from .theory.tails import log10_chi2_upper
-from .theory.words import WordCounter, components, statistics
+from .memory import check_memory
+from .weights import cut
 from .word_labels import WordLabels
 
 #: With fewer cells than this, next to nothing could fail.
 _LEAST_CELLS = 128
-
-#: Peak memory for each word of the table, and for each component that is listed.
-_WORD_BYTES, _LISTED_BYTES = 128, 3000
 
 
 def serial(
@@ -88,7 +84,7 @@ def serial(
                 matrix=matrix,
                 max_bytes=max_bytes,
             )
-        _check_memory(cells.m, k, top)
+        check_memory(cells.m, k, top)
         chosen = cells.basis()
         labels = WordLabels(cells, chosen)
         counter = WordCounter(cells.m, k)
@@ -242,29 +238,3 @@ def _uneven(total: ChiSquare) -> str:
         f"The counts of words are {how} even than chance allows "
         f"(χ² = {total.statistic:,.1f} on {total.df:,} degrees of freedom)."
     )
-
-
-def _check_memory(m: int, k: int, top: int | None) -> None:
-    allowed = _memory() // 2
-    if k > 64 or m**k * _WORD_BYTES > allowed or m**k >= 2**31:
-        raise InputError(
-            f"a table of {m}^{k} words is too large for this machine's memory, "
-            f"which can hold {allowed // _WORD_BYTES:,}; use smaller cells or a smaller k"
-        )
-    listed = min(m**k - m ** (k - 1), top or m**k)
-    if (needed := listed * _LISTED_BYTES) > allowed:
-        raise InputError(
-            f"listing {listed:,} components would take {format_size(needed)} of memory; "
-            "list the largest with --top 1000"
-        )
-
-
-def _memory() -> int:
-    """The bytes of memory that this machine has, or its container if that has less."""
-    try:
-        total = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    except (AttributeError, ValueError, OSError):
-        total = 8 * GIB
-    with contextlib.suppress(OSError, ValueError):
-        total = min(total, int(Path("/sys/fs/cgroup/memory.max").read_text()))
-    return total

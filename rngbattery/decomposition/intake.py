@@ -7,14 +7,14 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .engine.digest import Digest
-from .engine.plan import STRIPE
-from .errors import InputError, SourceDied
-from .results.battery import SourceInfo
-from .sizes import KIB
-from .sources.base import Source
-from .sources.options import InputOptions
-from .sources.sample import Sample, read_sample
+from ..engine.digest import Digest
+from ..engine.plan import STRIPE
+from ..errors import InputError, SourceDied
+from ..results.battery import SourceInfo
+from ..sizes import KIB
+from ..sources.base import Source
+from ..sources.options import InputOptions
+from ..sources.sample import Sample, read_sample
 
 _PIECE = 256 * KIB
 

@@ -7,26 +7,23 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .engine.plan import DEFAULT_ALPHA
-from .errors import InputError
+from ..engine.plan import DEFAULT_ALPHA
+from ..errors import InputError
+from ..results.battery import Component
+from ..results.fit import FitResult
+from ..sources.options import InputKeywords, InputOptions
+from ..theory import safe_laws
+from ..theory.bases import Basis, choose_basis
+from ..theory.concentration import log10_multinomial
+from ..theory.distributions import Partition
+from ..theory.meanings import Meanings
+from ..theory.safe_laws import ENOUGH
+from ..theory.words import components
 from .intake import Values
 from .judge import VERDICTS, Judge
-from .results.battery import Component
-from .results.fit import FitResult
-from .sources.options import InputKeywords, InputOptions
-from .theory import safe_laws
-from .theory.bases import Basis, choose_basis
-from .theory.concentration import log10_multinomial
-from .theory.distributions import Partition
-from .theory.meanings import Meanings
-from .theory.safe_laws import ENOUGH
-from .theory.words import components
+from .weights import PEAKED_WEIGHTS, cut
 
 _STUDIED = 256
-
-#: The paper's weights (b). With equal cells, skew falls as much on the location component.
-PEAKED_WEIGHTS = (1, 2, 3, 4, 4, 3, 2, 1)
-EQUAL_WEIGHTS = (1,) * 8
 
 _CHANGES = {
     "location": ("Values run lower than they should", "Values run higher than they should"),
@@ -116,16 +113,6 @@ def fit_counts(
             name = partition.null.name
             raise InputError(f"there are {len(given)} counts but {len(chosen.p)} cells of {name}")
     return _judged(given.astype(np.int64), chosen, partition, Judge(alpha))
-
-
-def cut(
-    null: Any, weights: ArrayLike | None, basis: str | None, matrix: int | None
-) -> tuple[Partition, Basis]:
-    """The cells of a null, and the basis for their true probabilities."""
-    partition = Partition(null, EQUAL_WEIGHTS if weights is None else weights)
-    chosen = choose_basis(partition.p, basis, matrix, chosen=partition.as_wanted)
-    chosen.scores  # noqa: B018  (refuse too many cells before the input is read)
-    return partition, chosen
 
 
 def _decimals_of(values: np.ndarray) -> int | None:
