@@ -1,45 +1,34 @@
 """The flags that choose cells and their basis, for ``serial``, ``fit`` and ``power``."""
 
-import functools
-import os
-from collections.abc import Callable
-from typing import Any
-
 import click
 
 from ..engine.plan import DEFAULT_ALPHA
-from .types import PROBABILITY, SIZE
+from .flags import Command, bundle
+from .types import NUMBERS, PROBABILITY, SIZE
 
-
-def numbers(ctx: click.Context, param: click.Parameter, text: str | None) -> list[float] | None:
-    """Read a list such as 1,2,3,4."""
-    try:
-        return None if text is None else [float(word) for word in text.split(",")]
-    except ValueError:
-        raise click.BadParameter(f"{text!r} is not a list of numbers, like 1,2,3,4") from None
-
-
-_FLAGS: tuple[Callable[..., Any], ...] = (
-    click.option(
+_WEIGHTS = {
+    "weights": click.option(
         "--weights",
+        type=NUMBERS,
         metavar="W,W,...",
-        callback=numbers,
         help="The probabilities of the cells, lowest values first, in any units.",
     ),
-    click.option(
+    "cells": click.option(
         "--cells", type=click.IntRange(2, 1024), metavar="M", help="Short for M equal weights."
     ),
-    click.option(
-        "--matrix",
-        type=click.IntRange(0),
-        metavar="N",
-        help="The Latin-Hadamard matrix, as 'matrix' numbers them. Default: 0.",
-    ),
-    click.option(
-        "--basis",
-        type=click.Choice(["latin", "sylvester", "helmert", "lancaster"], case_sensitive=False),
-        help="The kind of components. Default: a Hadamard-like one that fits the weights.",
-    ),
+}
+
+_matrix_option = click.option(
+    "--matrix",
+    type=click.IntRange(0),
+    metavar="N",
+    help="The Latin-Hadamard matrix, as 'matrix' numbers them. Default: 0.",
+)
+
+_basis_option = click.option(
+    "--basis",
+    type=click.Choice(["latin", "sylvester", "helmert", "lancaster"], case_sensitive=False),
+    help="The kind of components. Default: a Hadamard-like one that fits the weights.",
 )
 
 alpha_option = click.option(
@@ -53,23 +42,12 @@ max_bytes_option = click.option(
 )
 
 
-def cell_options(command: Callable[..., Any]) -> Callable[..., Any]:
+def cell_options(command: Command) -> Command:
     """Add ``weights``, ``matrix`` and ``basis`` to a command."""
-
-    @functools.wraps(command)
-    def with_weights(*args: Any, cells: int | None, weights: Any, **given: Any) -> Any:
-        if cells and weights:
-            raise click.UsageError("give --weights or --cells, not both")
-        return command(*args, weights=[1] * cells if cells else weights, **given)
-
-    decorated: Callable[..., Any] = with_weights
-    for flag in reversed(_FLAGS):
-        decorated = flag(decorated)
-    return decorated
+    return bundle("weights", _weights, _WEIGHTS)(_matrix_option(_basis_option(command)))
 
 
-def file_or_stdin(file: str | None, instead: str = "") -> str:
-    """The input to read. Without a file that is stdin, unless stdin is a terminal."""
-    if file is None and os.isatty(0):
-        raise click.UsageError(f"give a file, or - for stdin{instead}")
-    return "-" if file is None else file
+def _weights(weights: list[float] | None, cells: int | None) -> list[float] | None:
+    if cells and weights:
+        raise click.UsageError("give --weights or --cells, not both")
+    return [1] * cells if cells else weights

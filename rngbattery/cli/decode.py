@@ -9,7 +9,7 @@ from ..errors import InputError
 from ..sizes import MIB, format_size
 from ..sources.options import InputOptions
 from .exits import say
-from .input_options import input_options
+from .input_options import OF_FILES, input_options
 from .stdout import raw_stdout
 from .types import SIZE
 
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 @click.command("decode")
 @click.argument("file", default="-")
-@input_options
+@input_options(*OF_FILES)
 @click.option("--max-bytes", type=SIZE, help="Stop after this many bytes of outputs.")
 @click.option("--text", is_flag=True, help="Write one decimal number a line, not binary.")
 def command(file: str, options: InputOptions, max_bytes: int | None, text: bool) -> None:

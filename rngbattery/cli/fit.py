@@ -7,15 +7,16 @@ from typing import Any
 import click
 
 from ..sources.options import InputOptions
-from .cell_options import alpha_option, cell_options, file_or_stdin, max_bytes_option, numbers
+from .cell_options import alpha_option, cell_options, max_bytes_option
 from .exits import Exit
-from .input_options import some_input_options
+from .input_options import file_or_stdin, input_options
 from .output import deliver, output_options, spare
+from .types import NUMBERS
 
 
 @click.command("fit")
 @click.argument("file", required=False)
-@click.option("--counts", metavar="N,N,...", callback=numbers, help="Test these counts of cells.")
+@click.option("--counts", type=NUMBERS, metavar="N,N,...", help="Test these counts of cells.")
 @click.option(
     "--null",
     metavar="NAME:ARGS",
@@ -24,7 +25,7 @@ from .output import deliver, output_options, spare
 @cell_options
 @alpha_option
 @max_bytes_option
-@some_input_options("format", "column", "skip")
+@input_options("format", "column", "skip")
 @output_options
 def command(
     file: str | None,

@@ -1,27 +1,13 @@
 """The flags that say how to read an input."""
 
-import functools
-import re
-from collections.abc import Callable
-from typing import Any
+import os
 
 import click
 
+from ..layout import WIDTHS
 from ..sources.options import InputOptions
-from .types import SIZE
-
-_WHOLE = r"\s*([-+]?(?:0x[0-9a-f]{1,16}|\d{1,20}))\s*"
-
-
-def _range(ctx: click.Context, param: click.Parameter, text: str | None) -> tuple[int, int] | None:
-    if text is None:
-        return None
-    match = re.fullmatch(rf"{_WHOLE}(?::|\.\.){_WHOLE}", text.lower())
-    if not match:
-        raise click.BadParameter(f"{text!r} is not a range; write it like 1:6")
-    lowest, highest = (int(end, 16 if "x" in end else 10) for end in match.groups())
-    return lowest, highest
-
+from .flags import Decorator, bundle
+from .types import RANGE, SIZE
 
 _FLAGS = {
     "format": click.option(
@@ -30,7 +16,7 @@ _FLAGS = {
         help="Read the input as this format (see 'list formats'). Default: by its content.",
     ),
     "width": click.option(
-        "--width", type=click.Choice([8, 16, 32, 64]), help="Bits that each output takes up."
+        "--width", type=click.Choice(WIDTHS), help="Bits that each output takes up."
     ),
     "bits": click.option(
         "--bits",
@@ -40,8 +26,8 @@ _FLAGS = {
     ),
     "range": click.option(
         "--range",
+        type=RANGE,
         metavar="LO:HI",
-        callback=_range,
         help="Outputs are whole numbers from LO to HI, both included: 1:6 for dice.",
     ),
     "byte_order": click.option(
@@ -69,23 +55,17 @@ _FLAGS = {
 }
 
 
-def input_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    """Add every input flag to a command, which gets them as one argument, ``options``."""
-    return some_input_options(*_FLAGS)(command)
+#: The flags that apply to a file or a pipe.
+OF_FILES = tuple(name for name in _FLAGS if name != "stall_timeout")
 
 
-def some_input_options(*names: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
-    """The same, for a command that has a use for only these fields of InputOptions."""
+def input_options(*names: str) -> Decorator:
+    """Add these fields of InputOptions as flags; the command gets them as ``options``."""
+    return bundle("options", InputOptions, {name: _FLAGS[name] for name in names})
 
-    def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
-        @functools.wraps(command)
-        def with_options(*args: Any, **given: Any) -> Any:
-            options = InputOptions(**{name: given.pop(name) for name in names})
-            return command(*args, options=options, **given)
 
-        decorated: Callable[..., Any] = with_options
-        for name in reversed(names):
-            decorated = _FLAGS[name](decorated)
-        return decorated
-
-    return decorate
+def file_or_stdin(file: str | None, instead: str = "") -> str:
+    """The input to read. Without a file that is stdin, unless stdin is a terminal."""
+    if file is None and os.isatty(0):
+        raise click.UsageError(f"give a file, or - for stdin{instead}")
+    return "-" if file is None else file

@@ -11,7 +11,7 @@ from ..errors import InputError
 from .exits import Exit, say
 from .output import deliver, output_options, spare
 from .progress import stop_on_signal
-from .types import SEED
+from .types import SEED, THREADS
 
 
 @click.command("nightly", short_help="Test the sources of a manifest against their history.")
@@ -37,7 +37,7 @@ from .types import SEED
 )
 @click.option(
     "--threads",
-    type=click.IntRange(1, 256),
+    type=THREADS,
     metavar="N",
     help="Threads for each run. Default: every core, or 1 on a cluster.",
 )

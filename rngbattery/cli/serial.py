@@ -7,9 +7,9 @@ from typing import Any
 import click
 
 from ..sources.options import InputOptions
-from .cell_options import alpha_option, cell_options, file_or_stdin, max_bytes_option
+from .cell_options import alpha_option, cell_options, max_bytes_option
 from .exits import Exit
-from .input_options import some_input_options
+from .input_options import OF_FILES, file_or_stdin, input_options
 from .output import output_options, show, spare, write_reports
 
 #: How many components fit a screen.
@@ -47,9 +47,7 @@ _ON_SCREEN = 8
 )
 @alpha_option
 @max_bytes_option
-@some_input_options(
-    "format", "width", "bits", "range", "byte_order", "reverse_bits", "skip", "column"
-)
+@input_options(*OF_FILES)
 @output_options
 def command(
     file: str | None,

@@ -13,12 +13,12 @@ from ..errors import InputError, SourceDied
 from ..sources.options import InputOptions
 from ..sources.stream_options import StreamOptions
 from .exits import Exit, say
-from .input_options import input_options
+from .input_options import OF_FILES, input_options
 from .nist_options import nist_options
 from .output import output_options, show, spare, write_reports
 from .runners import Input, Outcome, run_on_cluster, run_plain, run_with_state
 from .stream_options import stream_options
-from .types import DURATION, PROBABILITY, SEED, SIZE
+from .types import DURATION, PROBABILITY, SEED, SIZE, THREADS
 
 if TYPE_CHECKING:
     from ..results.battery import Result
@@ -31,7 +31,7 @@ _WORST_FIRST = (Exit.ERROR, Exit.FAIL, Exit.INCONCLUSIVE, Exit.PASS)
 @click.option("-g", "--generator", metavar="NAME", help="Test a generator (see 'list generators').")
 @click.option("--command", "program", metavar="CMD", help="Start CMD, with no shell, and read it.")
 @click.option("--seed", type=SEED, help="The generator's seed, or {seed} in CMD. Default: 1.")
-@input_options
+@input_options(*OF_FILES, "stall_timeout")
 @stream_options
 @click.option("--battery", default="default", metavar="NAME", help="See 'list batteries'.")
 @click.option("--family", "families", multiple=True, metavar="NAME", help="Add a plugin's family.")
@@ -46,7 +46,7 @@ _WORST_FIRST = (Exit.ERROR, Exit.FAIL, Exit.INCONCLUSIVE, Exit.PASS)
     default=DEFAULT_ALPHA,
     help="The chance that a perfect source fails. Default: 1e-9.",
 )
-@click.option("--threads", type=click.IntRange(1, 256), metavar="N", help="Default: one a core.")
+@click.option("--threads", type=THREADS, metavar="N", help="Default: one a core.")
 @click.option("--keep-going", is_flag=True, help="Do not stop at the first failure.")
 @click.option(
     "--state",

@@ -1,60 +1,70 @@
-"""Kinds of option value that several commands take."""
+"""The kinds of value that flags take."""
 
 import re
+from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import click
 
 from ..errors import InputError
 from ..sizes import parse_size
+from ..sources.options import parse_range
 
 
-class _Size(click.ParamType):
-    name = "size"
+class _Parsed(click.ParamType):
+    """A value that ``parse`` reads from its text, or refuses with an InputError."""
 
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> int:
+    def __init__(self, name: str, parse: Callable[[str], Any]) -> None:
+        self.name, self._parse = name, parse
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         try:
-            return parse_size(value)
+            return self._parse(str(value))
         except InputError as error:
             self.fail(str(error), param, ctx)
 
 
-class _Probability(click.ParamType):
-    name = "p"
-
-    def convert(
-        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
-    ) -> float:
-        number = click.FLOAT.convert(value, param, ctx)
-        if not 0 < number < 1:
-            self.fail(f"{value} is not between 0 and 1", param, ctx)
-        return number
+def _count(text: str) -> int:
+    with suppress(InputError):
+        if text.strip()[-1:].isdigit():  # a suffix such as M would mean bytes
+            return parse_size(text.replace(",", ""))
+    raise InputError(f"{text!r} is not a count; write it like 1000000 or 1e6")
 
 
-class _Duration(click.ParamType):
-    name = "time"
-
-    def convert(
-        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
-    ) -> float:
-        match = re.fullmatch(r"(\d+\.?\d*|\.\d+) ?(s|m|min|h|d|)", str(value).strip())
-        if not match:
-            self.fail(f"{value!r} is not a time; write it like 90, 10m or 2h", param, ctx)
-        return float(match[1]) * {"m": 60, "h": 3600, "d": 86400}.get(match[2][:1], 1)
+def _duration(text: str) -> float:
+    match = re.fullmatch(r"(\d+\.?\d*|\.\d+) ?(s|m|min|h|d|)", text.strip())
+    if not match:
+        raise InputError(f"{text!r} is not a time; write it like 90, 10m or 2h")
+    return float(match[1]) * {"m": 60, "h": 3600, "d": 86400}.get(match[2][:1], 1)
 
 
-class _Seed(click.ParamType):
-    name = "n"
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> int:
-        text = str(value).strip().lower()
-        try:
-            return int(text, 16 if text.startswith("0x") else 10)
-        except ValueError:
-            self.fail(f"{value!r} is not a whole number", param, ctx)
+def _numbers(text: str) -> list[float]:
+    try:
+        return [float(word) for word in text.split(",")]
+    except ValueError:
+        raise InputError(f"{text!r} is not a list of numbers, like 1,2,3,4") from None
 
 
-DURATION = _Duration()
-SEED = _Seed()
-SIZE = _Size()
-PROBABILITY = _Probability()
+def _probability(text: str) -> float:
+    with suppress(ValueError):
+        if 0 < float(text) < 1:
+            return float(text)
+    raise InputError(f"{text} is not between 0 and 1")
+
+
+def _seed(text: str) -> int:
+    try:
+        return int(text, 16 if text.strip().lower().startswith("0x") else 10)
+    except ValueError:
+        raise InputError(f"{text!r} is not a whole number") from None
+
+
+COUNT = _Parsed("n", _count)
+DURATION = _Parsed("time", _duration)
+NUMBERS = _Parsed("list", _numbers)
+PROBABILITY = _Parsed("p", _probability)
+RANGE = _Parsed("range", parse_range)
+SEED = _Parsed("n", _seed)
+SIZE = _Parsed("size", parse_size)
+THREADS = click.IntRange(1, 256)

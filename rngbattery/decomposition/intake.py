@@ -74,14 +74,14 @@ class Values(Intake):
     def __init__(
         self,
         data: str | os.PathLike[str] | ArrayLike,
-        options: InputOptions | None = None,
-        max_bytes: int | None = None,
+        options: InputOptions,
+        max_bytes: int | None,
     ) -> None:
         super().__init__(max_bytes)
         self._data: Sample | np.ndarray
         is_file = isinstance(data, str | os.PathLike)
-        for name, value in vars(options or InputOptions()).items():
-            if value != getattr(InputOptions, name) and not (is_file and name in _OF_FILES):
+        for name in options.stated():
+            if not (is_file and name in _OF_FILES):
                 kind = "real numbers" if is_file else "an array of real numbers"
                 raise InputError(f"--{name.replace('_', '-')} does not apply to {kind}")
         if isinstance(data, str | os.PathLike):

@@ -3,7 +3,7 @@
 import os
 import shlex
 import threading
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -97,9 +97,9 @@ def replay_command(job: Job) -> str:
 
 def reading_flags(entry: Entry) -> list[str]:
     """The flags that decide which outputs the battery sees."""
-    usual, words = asdict(InputOptions()), []
-    for name, value in asdict(entry.options).items():
-        if value != usual[name] and name != "stall_timeout":
+    words = []
+    for name, value in entry.options.stated().items():
+        if name != "stall_timeout":
             words.append(f"--{name.replace('_', '-')}")
             if value is not True:
                 words.append(":".join(map(str, value)) if name == "range" else str(value))

@@ -17,7 +17,7 @@ from ..errors import InputError
 from ..plugins import find
 from ..sizes import KIB, parse_size
 from ..sources.generator import DEFAULT_SEED, find_generator
-from ..sources.options import InputOptions
+from ..sources.options import InputOptions, parse_range
 from ..sources.process import split_command
 from ..sources.stream_options import StreamOptions
 from ..sources.streams import open_streams
@@ -228,8 +228,8 @@ def _pin(value: Any) -> str:
 
 
 def _range(value: Any) -> tuple[int, int]:
-    if isinstance(value, str) and (ends := re.fullmatch(r"(-?\d{1,20}):(-?\d{1,20})", value)):
-        return int(ends[1]), int(ends[2])
+    if isinstance(value, str):
+        return parse_range(value)
     if isinstance(value, list) and [type(end) for end in value] == [int, int]:
         return value[0], value[1]
     raise InputError(f'write it like [1, 6] or "1:6", not {value!r}')

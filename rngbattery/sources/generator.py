@@ -50,11 +50,9 @@ def open_generator(name: str, seed: int | None = None) -> "GeneratorSource":
 def _as_asked(generator: Generator, options: InputOptions) -> Layout:
     """The generator's layout, with its bytes cut to another width or fewer bits tested."""
     own = generator.layout
-    stated = options.range and Layout.of_range(*options.range, own.width) == own
+    own_range = options.range and Layout.of_range(*options.range, own.width) == own
     for option in ("format", "byte_order", "reverse_bits", "skip", "column", "range"):
-        if getattr(options, option) != getattr(InputOptions, option) and not (
-            option == "range" and stated
-        ):
+        if option in options.stated() and not (option == "range" and own_range):
             raise InputError(
                 f"--{option.replace('_', '-')} does not apply to a generator; to use it, pipe"
                 " 'rngbattery generate' into 'rngbattery test'"

@@ -92,7 +92,7 @@ def _numbers(
     count: int | None = None,
 ) -> Source:
     for option in ("format", "byte_order", "skip", "column"):
-        if getattr(options, option) != getattr(InputOptions, option):
+        if option in options.stated():
             raise origin.error(f"it gives numbers, to which {option} does not apply")
 
     def batches() -> Iterator[Batch]:

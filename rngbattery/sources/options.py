@@ -1,9 +1,13 @@
 """What the user may say about an input. Whatever is left out is found from the content."""
 
+import re
 from dataclasses import dataclass
-from typing import Literal, TypedDict
+from typing import Any, Literal, TypedDict
 
 from ..errors import InputError
+from ..layout import WIDTHS
+
+_WHOLE = r"\s*([-+]?(?:0x[0-9a-f]{1,16}|\d{1,20}))\s*"
 
 
 class InputKeywords(TypedDict, total=False):
@@ -39,7 +43,7 @@ class InputOptions:
     stall_timeout: float = 60.0
 
     def __post_init__(self) -> None:
-        if self.width not in (None, 8, 16, 32, 64):
+        if self.width not in (None, *WIDTHS):
             raise InputError(f"the width must be 8, 16, 32 or 64, not {self.width}")
         if self.bits is not None and not 1 <= self.bits <= (self.width or 64):
             raise InputError(f"bits must be from 1 to {self.width or 64}, not {self.bits}")
@@ -54,3 +58,16 @@ class InputOptions:
             raise InputError(f"cannot skip {self.skip} bytes")
         if not self.stall_timeout > 0:
             raise InputError(f"the stall timeout must be positive, not {self.stall_timeout}")
+
+    def stated(self) -> dict[str, Any]:
+        """The fields that differ from their defaults."""
+        return {name: v for name, v in vars(self).items() if v != getattr(InputOptions, name)}
+
+
+def parse_range(text: str) -> tuple[int, int]:
+    """Read ``LO:HI`` or ``LO..HI``, in decimal or 0x hex."""
+    match = re.fullmatch(rf"{_WHOLE}(?::|\.\.){_WHOLE}", text.lower())
+    if not match:
+        raise InputError(f"{text!r} is not a range; write it like 1:6")
+    lowest, highest = (int(end, 16 if "x" in end else 10) for end in match.groups())
+    return lowest, highest
