@@ -14,10 +14,9 @@ import numpy as np
 from rngbattery.generator import Generator, Layout
 from rngbattery.jit import kernel
 
-from .words import MASK32, U, expand, state_of
+from .words import MASK32, PRIME31, U, expand, state_of
 
 _ADD, _XOR, _SUBTRACT, _BORROW = range(4)
-_PRIME31 = (1 << 31) - 1
 
 
 @kernel
@@ -94,7 +93,7 @@ class _Recurrence:
 def _glibc_ring(rule: _Recurrence, seed: int) -> list[int]:
     """srand: 31 words from minstd, which takes the seed as signed, then 310 steps."""
     seed = seed or 1
-    words = [seed, *_lehmer(_signed(seed), 16807, _PRIME31, 30)]
+    words = [seed, *_lehmer(_signed(seed), 16807, PRIME31, 30)]
     words += words[:3]
     for _ in range(310):
         words.append(words[-31] + words[-3] & MASK32)
@@ -114,7 +113,7 @@ def _dotnet_ring(rule: _Recurrence, seed: int) -> list[int]:
 
     def less(left: int, right: int) -> int:
         difference = _signed(left - right)
-        return difference + _PRIME31 if difference < 0 else difference
+        return difference + PRIME31 if difference < 0 else difference
 
     words = [0] * 55
     words[54] = previous = 161803398 - seed
@@ -128,7 +127,7 @@ def _dotnet_ring(rule: _Recurrence, seed: int) -> list[int]:
 
 
 def _boost_ring(rule: _Recurrence, seed: int) -> list[int]:
-    return _joined(rule, 16807, _PRIME31, seed)
+    return _joined(rule, 16807, PRIME31, seed)
 
 
 def _cxx_ring(rule: _Recurrence, seed: int) -> list[int]:
@@ -162,7 +161,7 @@ GENERATORS = (
         lambda rule, seed: expand(seed, rule.long).tolist(),
         seed_bits=64,
     ),
-    _Recurrence(_SUBTRACT, 55, 34, _PRIME31).generator(
+    _Recurrence(_SUBTRACT, 55, 34, PRIME31).generator(
         "dotnet-random", ".NET's seeded System.Random: Knuth's subtractive method", _dotnet_ring
     ),
     _Recurrence(_XOR, 250, 147, 1 << 32).generator(

@@ -7,9 +7,8 @@ import numpy as np
 from rngbattery.generator import Generator, Layout
 from rngbattery.jit import kernel, multiply_high
 
-from .words import BITS31, WORDS64, U, expand, state_of
+from .words import BITS31, PRIME31, WORDS64, U, expand, state_of
 
-_PRIME31 = (1 << 31) - 1
 _PRIME64 = (1 << 64) - 59
 #: L'Ecuyer's multiplier for 2^64 − 59, from his tables of good lattice structure.
 _MULTIPLIER64 = 13891176665706064842
@@ -23,8 +22,8 @@ def _lehmer31(state: np.ndarray, out: np.ndarray) -> None:
     value, multiplier = state[0], state[1]
     for i in range(out.size):
         product = value * multiplier
-        value = (product & U(_PRIME31)) + (product >> U(31))
-        value = min(value, value - U(_PRIME31))
+        value = (product & U(PRIME31)) + (product >> U(31))
+        value = min(value, value - U(PRIME31))
         out[i] = value
     state[0] = value
 
@@ -74,10 +73,10 @@ def _minstd(name: str, summary: str, multiplier: int) -> Generator:
         name=name,
         summary=summary,
         layout=BITS31,
-        start=lambda seed: state_of([seed % _PRIME31 or 1, multiplier]),
+        start=lambda seed: state_of([seed % PRIME31 or 1, multiplier]),
         fill=_lehmer31,
         seed_bits=31,
-        skip=partial(_skip_lehmer, _PRIME31),
+        skip=partial(_skip_lehmer, PRIME31),
     )
 
 

@@ -13,6 +13,7 @@ from rngbattery.jit import kernel
 U = np.uint64
 LOW32 = U(0xFFFFFFFF)
 MASK32, MASK64 = (1 << 32) - 1, (1 << 64) - 1
+PRIME31 = (1 << 31) - 1
 GOLDEN = 0x9E3779B97F4A7C15
 
 WORDS64 = Layout(64, 64)

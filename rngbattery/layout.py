@@ -11,6 +11,11 @@ if TYPE_CHECKING:
 WIDTHS = (8, 16, 32, 64)
 
 
+def least_width(bits: int) -> int:
+    """The narrowest width that holds this many bits."""
+    return next(width for width in WIDTHS if width >= bits)
+
+
 @dataclass(frozen=True)
 class Layout:
     """Little-endian outputs of ``width`` bits, of which the low ``bits`` should be random.
@@ -37,7 +42,7 @@ class Layout:
             raise InputError(f"the range {lowest}:{highest} must hold from 2 to 2^64 values")
         span = highest - lowest + 1
         bits = (span - 1).bit_length()
-        width = width or next(w for w in WIDTHS if w >= bits)
+        width = width or least_width(bits)
         if bits > width:
             raise InputError(f"the range {lowest}:{highest} does not fit in {width} bits")
         return cls(width, bits, None if span == 1 << bits else span, lowest)

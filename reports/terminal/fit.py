@@ -2,8 +2,9 @@
 
 from rngbattery.results.fit import FitResult
 
+from ..outline import largest_components
 from ..text import format_p
-from .components import component_table, loud, opening, page, table
+from .parts import component_table, loud, opening, page, table
 
 #: Beyond this many rows, only the largest components and the cells furthest off are shown.
 _ROWS = 8
@@ -14,7 +15,7 @@ def render(result: FitResult) -> str:
     null = f" of {result.null}" if result.null else ""
     components = component_table(result.components[:_ROWS])
     if len(result.components) > _ROWS:
-        largest = sorted(result.components, key=lambda component: -abs(component.z))[:_ROWS]
+        largest = largest_components(result.components, _ROWS)
         components = component_table(largest) + f"\n(the largest of {m - 1}; --json has all)"
     total = (
         f"X² = {x2.statistic:,.2f} on {x2.df} degrees of freedom, "

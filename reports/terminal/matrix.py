@@ -2,7 +2,7 @@
 
 from rngbattery.results.matrix import MatrixResult
 
-from .components import WIDTH, page, wrapped
+from .parts import WIDTH, page, wrapped
 
 _GAP = "    "
 

@@ -3,7 +3,7 @@
 from rngbattery.results.power import PowerResult
 
 from ..text import printable
-from .components import page, table, wrapped
+from .parts import page, table, wrapped
 
 _ROWS = 16
 

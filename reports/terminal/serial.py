@@ -4,7 +4,7 @@ from rngbattery.results.chi_square import ChiSquare
 from rngbattery.results.serial import SerialResult, WordLength
 
 from ..text import format_p
-from .components import component_table, loud, opening, page, table
+from .parts import component_table, loud, opening, page, table
 
 #: Beyond this many word lengths, those that pass or only echo are folded into one line.
 _LENGTHS = 6

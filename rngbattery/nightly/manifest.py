@@ -16,9 +16,9 @@ from ..engine.plan import DEFAULT_ALPHA, DEFAULT_LIMIT
 from ..errors import InputError
 from ..plugins import find
 from ..sizes import KIB, parse_size
+from ..sources.command import split_command
 from ..sources.generator import DEFAULT_SEED, find_generator
 from ..sources.options import InputOptions, parse_range
-from ..sources.process import split_command
 from ..sources.stream_options import StreamOptions
 from ..sources.streams import open_streams
 

@@ -19,10 +19,9 @@ from functools import partial
 import numpy as np
 
 from ..errors import InputError
-from ..layout import Layout
+from ..layout import Layout, least_width
 from .float_grids import Grid, decimals_of, faint_grid, find_grid, is_single
 from .options import InputOptions
-from .widths import least_width
 
 _SAMPLE = 1 << 15
 

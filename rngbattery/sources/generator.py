@@ -12,8 +12,6 @@ from ..layout import Layout
 from .base import Source
 from .options import InputOptions
 
-__all__ = ["DEFAULT_SEED", "GeneratorSource", "check_seed", "find_generator", "open_generator"]
-
 DEFAULT_SEED = 1
 
 _DISCARD_BYTES = 1 << 18

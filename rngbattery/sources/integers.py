@@ -3,9 +3,9 @@
 import numpy as np
 
 from ..errors import InputError
-from ..layout import WIDTHS, Layout
+from ..layout import WIDTHS, Layout, least_width
 from .options import InputOptions
-from .widths import NO_DOUBT, could_fill, least_width, likely_flag, unfilled_hint
+from .widths import NO_DOUBT, could_fill, likely_flag, unfilled_hint
 
 _EXACT_IN_FLOAT = 1 << 53
 

@@ -26,8 +26,6 @@ from .numeric import NumberSource
 from .open import open_stream
 from .options import InputOptions
 
-__all__ = ["open_object"]
-
 _BYTES = (bytes, bytearray, mmap)
 _NUMBERS = (int, float, np.number, np.bool_)
 _BATCH = 1 << 16

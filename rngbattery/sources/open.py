@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from .base import Source
 from .binary import BinarySource
 from .bytestream import ByteStream, open_file
+from .command import CommandStream, split_command
 from .detect import decode
 from .format import Bytes
 from .numeric import NumberSource
 from .options import InputOptions
-from .process import CommandStream, split_command
 
 
 def open_input(

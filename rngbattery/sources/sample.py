@@ -17,8 +17,6 @@ class Sample:
 
     def __init__(self, stream: ByteStream, options: InputOptions) -> None:
         self.name = stream.name
-        #: How many numbers have been read so far.
-        self.count = 0
         self._stream, self.format, found = decode(stream, options, numbers=True)
         if not isinstance(found, Numbers):
             raise stream.error(
@@ -30,7 +28,6 @@ class Sample:
     def __iter__(self) -> Iterator[np.ndarray]:
         try:
             for batch in finite_batches(self._stream, self._numbers):
-                self.count += len(batch.values)
                 yield batch.values.astype(np.float64, copy=False)
         finally:
             self.close()

@@ -4,8 +4,6 @@ from dataclasses import dataclass
 
 from ..errors import InputError
 
-__all__ = ["STREAM_KINDS", "StreamOptions"]
-
 STREAM_KINDS = ("consecutive", "one-bit", "spawned", "jumped")
 
 

@@ -22,8 +22,6 @@ from .open import open_command
 from .options import InputOptions
 from .stream_options import StreamOptions
 
-__all__ = ["StreamOptions", "open_streams"]
-
 _PLACEHOLDER = "{seed}"
 _USUAL_INTERLEAVED = 4
 _ROUND_BYTES = 1 << 20

@@ -4,14 +4,8 @@ import math
 
 import numpy as np
 
-from ..layout import WIDTHS
-
 #: An event of probability below e^−28, or 7e-13, did not happen by chance.
 NO_DOUBT = 28
-
-
-def least_width(bits: int) -> int:
-    return next(width for width in WIDTHS if width >= bits)
 
 
 def could_fill(lowest: int, highest: int, count: int, span: int) -> bool:

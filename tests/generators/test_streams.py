@@ -11,7 +11,8 @@ from rngbattery.engine.plan import Plan
 from rngbattery.engine.run import run
 from rngbattery.errors import InputError, SourceDied
 from rngbattery.sources.options import InputOptions
-from rngbattery.sources.streams import StreamOptions, open_streams
+from rngbattery.sources.stream_options import StreamOptions
+from rngbattery.sources.streams import open_streams
 
 CHILDREN = {
     "consecutive": [np.random.PCG64(seed) for seed in (5, 6, 7)],

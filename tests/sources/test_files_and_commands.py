@@ -152,7 +152,6 @@ def test_samples_of_any_sign_and_size(tmp_path):
     for path in tmp_path.iterdir():
         sample = read_sample(path)
         assert np.array_equal(np.concatenate(list(sample)), values)
-        assert sample.count == 5000
 
 
 def test_a_sample_of_zeros_and_ones_is_numbers_and_binary_is_not(tmp_path):

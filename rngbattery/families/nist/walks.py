@@ -2,6 +2,7 @@
 
 import functools
 import math
+from abc import abstractmethod
 from collections.abc import Sequence
 
 import numpy as np
@@ -122,7 +123,12 @@ class _CycleTest(SequenceTest):
             return f"the walk makes {cycles:.0f} of the {_FEWEST_CYCLES} cycles that are needed"
         return None
 
-    def _adjusted(self, tails: Sequence[float]) -> float:
+    @abstractmethod
+    def _tails(self, tally: np.ndarray) -> list[float]:
+        """A safe log10 p for each state, over the complete cycles."""
+
+    def safe(self, tally: np.ndarray) -> float:
+        tails = self._tails(tally)
         return log10_bonferroni(min(tails), len(tails) * self.n / 2)
 
 
@@ -149,9 +155,6 @@ class RandomExcursions(_CycleTest):
     def _tails(self, tally: np.ndarray) -> list[float]:
         return list(map(Cells.safe, self._cells, self._complete(tally)[1]))
 
-    def safe(self, tally: np.ndarray) -> float:
-        return self._adjusted(self._tails(tally))
-
     def finding(self, tally: np.ndarray) -> Finding:
         worst = int(np.argmin(self._tails(tally)))
         return self._cells[worst].finding(self._complete(tally)[1][worst], " of the walk")
@@ -176,9 +179,6 @@ class RandomExcursionsVariant(_CycleTest):
         cycles, visits = self._complete(tally)
         pairs = zip(self.states, visits[:, 0], strict=True)
         return [_visit_bound(abs(x)).log10_two_sided(total, cycles) for x, total in pairs]
-
-    def safe(self, tally: np.ndarray) -> float:
-        return self._adjusted(self._tails(tally))
 
     def finding(self, tally: np.ndarray) -> Finding:
         worst = int(np.argmin(self._tails(tally)))

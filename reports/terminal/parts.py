@@ -1,4 +1,4 @@
-"""The parts that the reports of ``fit``, ``serial``, ``power`` and ``matrix`` share."""
+"""The parts that the terminal's reports share."""
 
 import textwrap
 from collections.abc import Iterable, Sequence
@@ -44,8 +44,14 @@ def loud(verdict: str) -> str:
 
 
 def wrapped(text: str, lead: str = "") -> str:
-    indent = " " * len(lead)
-    return textwrap.fill(printable(text), WIDTH, initial_indent=lead, subsequent_indent=indent)
+    """Lines that hang under the end of ``lead``. A flag is never broken at its hyphens."""
+    return textwrap.fill(
+        printable(text),
+        WIDTH,
+        initial_indent=lead,
+        subsequent_indent=" " * len(lead),
+        break_on_hyphens=False,
+    )
 
 
 def page(parts: Iterable[str], hints: Iterable[str] = ()) -> str:
