@@ -13,6 +13,7 @@ import click
 from .. import __version__
 from ..errors import InputError, SourceDied
 from ..jit import on_compile
+from ..pipes import is_broken_pipe
 from .exits import Exit, say
 from .stdout import abandon_stdout, reopen_closed_streams
 
@@ -31,7 +32,7 @@ _COMMANDS = (
 )
 
 #: Files are written and read under guard, so these come only from stdout.
-_UNWRITABLE = (errno.EPIPE, errno.ENOSPC, errno.EBADF, errno.EFBIG, errno.EDQUOT)
+_UNWRITABLE = (errno.ENOSPC, errno.EBADF, errno.EFBIG, errno.EDQUOT)
 
 
 class _Commands(click.Group):
@@ -48,9 +49,9 @@ class _Commands(click.Group):
         try:
             return super().invoke(ctx)
         except OSError as error:
-            if error.errno not in _UNWRITABLE or error.filename:
+            if error.filename or not (error.errno in _UNWRITABLE or is_broken_pipe(error)):
                 raise
-            if error.errno != errno.EPIPE:
+            if not is_broken_pipe(error):
                 say(f"cannot write to stdout: {error.strerror}")
             abandon_stdout()
             return Exit.ERROR

@@ -1,6 +1,5 @@
 """``rngbattery nightly``: every source of a manifest, against its history."""
 
-import sys
 from collections.abc import Sequence
 from contextlib import nullcontext
 from pathlib import Path
@@ -10,7 +9,7 @@ import click
 from ..errors import InputError
 from .exits import Exit, say
 from .output import deliver, output_options, spare
-from .progress import stop_on_signal
+from .progress import status_line, stop_on_signal
 from .types import SEED, THREADS
 
 
@@ -71,18 +70,17 @@ def command(
     for line in history.skipped:
         say(line)
     connection = nullcontext() if scheduler is None else connect(scheduler)
-    with connection as cluster, stop_on_signal() as stop:
+    with connection as cluster, stop_on_signal() as stop, status_line() as status:
         night, not_stored = run_night(
-            plan, history, seed=seed, threads=threads, cluster=cluster, progress=_count, stop=stop
+            plan,
+            history,
+            seed=seed,
+            threads=threads,
+            cluster=cluster,
+            progress=lambda done, total: status(f"{done} of {total} runs"),
+            stop=stop,
         )
     deliver([night], as_json, reports)
     if not_stored:
         raise not_stored
     return Exit.of(night.verdict)
-
-
-def _count(done: int, total: int) -> None:
-    """Keep a count of the runs on a terminal's last line, and wipe it at the end."""
-    if sys.stderr.isatty():
-        line = f"{done} of {total} runs"
-        print(line if done < total else " " * len(line), end="\r", file=sys.stderr, flush=True)

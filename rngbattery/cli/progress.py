@@ -10,12 +10,31 @@ from contextlib import contextmanager
 from ..sizes import format_size
 
 _REFRESH_SECONDS = 0.25
-_CLEAR = "\r\x1b[K"
+
+
+@contextmanager
+def status_line() -> Iterator[Callable[[str], None]]:
+    """A function that rewrites the last line of stderr, if that is a terminal.
+
+    Blanks wipe the line, as not every console knows the escape for it.
+    """
+    width = 0
+
+    def show(line: str) -> None:
+        nonlocal width
+        if (line or width) and sys.stderr.isatty():
+            print(f"\r{line.ljust(width)}\r", end="", file=sys.stderr, flush=True)
+            width = len(line)
+
+    try:
+        yield show
+    finally:
+        show("")
 
 
 @contextmanager
 def progress_line(total: int | None) -> Iterator[Callable[[int], None]]:
-    """A function that shows the bytes read on stderr, if that is a terminal."""
+    """A function that shows the bytes read, and how fast."""
     start = shown = time.monotonic()
     first: int | None = None
 
@@ -23,18 +42,14 @@ def progress_line(total: int | None) -> Iterator[Callable[[int], None]]:
         nonlocal shown, first
         now = time.monotonic()
         first = position if first is None else first
-        if now - shown >= _REFRESH_SECONDS and sys.stderr.isatty():
+        if now - shown >= _REFRESH_SECONDS:
             shown = now
             of = f" of {format_size(total)}" if total else ""
             rate = format_size(int((position - first) / (now - start)))
-            line = f"{format_size(position)}{of} in {now - start:.0f} s, {rate}/s"
-            print(f"{_CLEAR}{line}\r", end="", file=sys.stderr, flush=True)
+            status(f"{format_size(position)}{of} in {now - start:.0f} s, {rate}/s")
 
-    try:
+    with status_line() as status:
         yield show
-    finally:
-        if shown != start:
-            print(_CLEAR, end="", file=sys.stderr, flush=True)
 
 
 @contextmanager

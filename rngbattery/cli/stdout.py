@@ -5,17 +5,15 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
-from ..sizes import MIB
+from ..pipes import is_broken_pipe, widen_pipe
 
 
 @contextmanager
 def raw_stdout() -> Iterator[Callable[[bytes | memoryview], None]]:
     """A function that writes bytes at once. A reader that has had enough ends it quietly."""
     stdout = sys.stdout.buffer
-    with suppress(ImportError, AttributeError, OSError):
-        import fcntl
-
-        fcntl.fcntl(stdout.fileno(), fcntl.F_SETPIPE_SZ, MIB)
+    with suppress(OSError):  # a stand-in for stdout has no descriptor
+        widen_pipe(stdout.fileno())
 
     def write(data: bytes | memoryview) -> None:
         while data:  # an unbuffered stdout may take only a part
@@ -24,7 +22,9 @@ def raw_stdout() -> Iterator[Callable[[bytes | memoryview], None]]:
 
     try:
         yield write
-    except BrokenPipeError:
+    except OSError as error:
+        if not is_broken_pipe(error):
+            raise
         abandon_stdout()
 
 
@@ -37,4 +37,4 @@ def reopen_closed_streams() -> None:
     """Python has None for a closed stream. Let writes to stdout fail, and drop those to stderr."""
     for name, mode in (("stdout", os.O_RDONLY), ("stderr", os.O_WRONLY)):
         if getattr(sys, name) is None:
-            setattr(sys, name, os.fdopen(os.open(os.devnull, mode), "w"))
+            setattr(sys, name, os.fdopen(os.open(os.devnull, mode), "w", encoding="utf-8"))

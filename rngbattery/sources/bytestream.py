@@ -4,18 +4,17 @@ Files are read unbuffered. That saves a copy, and a thread that waits in a read 
 holds no lock that would keep the interpreter from exiting.
 """
 
-import contextlib
 import io
 import os
 import select
 import stat
-import sys
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 from ..errors import InputError, SourceDied
+from ..pipes import widen_pipe
 from ..sizes import KIB, MIB
 
 CHUNK = 256 * KIB
@@ -132,11 +131,7 @@ class FileStream(ByteStream):
         self.endless = stat.S_ISCHR(status.st_mode) and not file.isatty()
         if stat.S_ISREG(status.st_mode) and status.st_size:
             self.left = max(0, status.st_size - file.tell())
-        if stat.S_ISFIFO(status.st_mode) and sys.platform == "linux":
-            import fcntl
-
-            with contextlib.suppress(OSError):
-                fcntl.fcntl(file, fcntl.F_SETPIPE_SZ, MIB)
+        widen_pipe(file.fileno())
 
     def _read(self, buffer: memoryview) -> int:
         max_wait, self._max_wait = self._max_wait, None
