@@ -1,7 +1,6 @@
 """Running independent jobs on a Dask cluster, which is an optional extra."""
 
 import logging
-import os
 import signal
 import threading
 import time
@@ -11,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from . import __version__
-from .errors import InputError
+from .errors import InputError, debugging
 
 Job = TypeVar("Job")
 Outcome = TypeVar("Outcome")
@@ -109,7 +108,7 @@ def connect(address: str, workers: int | None = None, patience: float = 300) -> 
         # Dask logs a traceback for each lost connection; what matters comes back as Lost.
         logger = logging.getLogger("distributed")
         stack.callback(logger.setLevel, logger.level)
-        if not os.environ.get("RNGBATTERY_DEBUG"):
+        if not debugging():
             logger.setLevel(logging.CRITICAL)
         try:
             scheduler = address

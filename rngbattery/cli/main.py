@@ -4,6 +4,7 @@ import errno
 import gc
 import os
 import sys
+import traceback
 import warnings
 from importlib import import_module
 from typing import Any, NoReturn
@@ -11,7 +12,7 @@ from typing import Any, NoReturn
 import click
 
 from .. import __version__
-from ..errors import InputError, SourceDied
+from ..errors import InputError, SourceDied, debugging
 from ..jit import on_compile
 from ..pipes import is_broken_pipe
 from .exits import Exit, say
@@ -97,7 +98,8 @@ def _run() -> Exit | None:
         say("interrupted")
         return Exit.INCONCLUSIVE
     except Exception as error:
-        if os.environ.get("RNGBATTERY_DEBUG"):
-            raise
-        say(f"internal error: {error!r}; set RNGBATTERY_DEBUG=1 for the traceback")
+        if debugging():
+            traceback.print_exc()
+        else:
+            say(f"internal error: {error!r}; set RNGBATTERY_DEBUG=1 for the traceback")
     return Exit.ERROR

@@ -9,7 +9,7 @@ from typing import Any
 
 from ..engine.plan import Plan
 from ..engine.run import run
-from ..errors import InputError, SourceDied
+from ..errors import InputError, SourceDied, debugging
 from ..results.battery import Result
 from ..results.nightly import Fingerprint, Run
 from ..sizes import KIB, format_size, parse_size
@@ -55,7 +55,7 @@ def run_job(job: Job, stop: threading.Event | None = None) -> Outcome:
     except (InputError, SourceDied) as error:
         return unfinished(job, str(error))
     except Exception as error:
-        if os.environ.get("RNGBATTERY_DEBUG"):
+        if debugging():
             raise
         return unfinished(job, f"the run crashed: {error!r}")
 

@@ -84,6 +84,14 @@ def test_a_wrong_call_gets_one_line(cli, files, args, cause):
     assert cause in done.stderr
 
 
+@pytest.mark.parametrize(("debug", "shown"), [("", "internal error"), ("1", "Traceback")])
+def test_a_crash_never_exits_as_a_failure_does(debug, shown):
+    crash = "from rngbattery.cli import main; main.cli = None; main.main()"
+    env = os.environ | {"RNGBATTERY_DEBUG": debug}
+    done = subprocess.run([sys.executable, "-c", crash], env=env, capture_output=True, text=True)
+    assert (done.returncode, shown in done.stderr) == (2, True)
+
+
 def test_every_listed_test_is_explained(cli):
     ids = cli("list", "tests").stdout.split()[1:]
     for test_id in {test_id.partition("/")[0]: test_id for test_id in ids}.values():
