@@ -8,7 +8,7 @@ from .engine import run as engine
 from .engine.plan import DEFAULT_ALPHA, Plan, choose_battery
 from .engine.resume import StateFile
 from .results.battery import Result
-from .sizes import parse_size
+from .sizes import parse_limit
 from .sources.objects import open_object
 from .sources.open import open_input
 from .sources.options import InputKeywords, InputOptions
@@ -56,7 +56,7 @@ def run(
     plan = Plan(
         battery=choose_battery(battery, families, only, exclude, nist),
         alpha=alpha,
-        max_bytes=None if max_bytes is None else parse_size(max_bytes),
+        max_bytes=parse_limit(max_bytes),
         max_time=max_time,
         threads=threads,
         keep_going=keep_going,

@@ -24,6 +24,11 @@ def parse_size(size: str | int) -> int:
     raise InputError(f"{size!r} is not a size; write it like 4096, 256MiB or 10GB")
 
 
+def parse_limit(size: str | int | None) -> int | None:
+    """A size, or None for no limit."""
+    return None if size is None else parse_size(size)
+
+
 def format_size(count: int) -> str:
     """Write a size with a binary prefix and up to four figures."""
     if count < KIB:

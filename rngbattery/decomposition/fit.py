@@ -11,6 +11,7 @@ from ..engine.plan import DEFAULT_ALPHA
 from ..errors import InputError
 from ..results.battery import Component
 from ..results.fit import FitResult
+from ..sizes import parse_limit
 from ..sources.options import InputKeywords, InputOptions
 from ..theory import safe_laws
 from ..theory.bases import Basis, choose_basis
@@ -45,7 +46,7 @@ def fit(
     matrix: int | None = None,
     basis: str | None = None,
     alpha: float = DEFAULT_ALPHA,
-    max_bytes: int | None = None,
+    max_bytes: int | str | None = None,
     **reading: Unpack[InputKeywords],
 ) -> FitResult:
     """Test an array or a file of numbers against a fully specified distribution.
@@ -59,7 +60,7 @@ def fit(
     """
     judge = Judge(alpha)
     partition, chosen = cut(null, PEAKED_WEIGHTS if weights is None else weights, basis, matrix)
-    values = Values(data, InputOptions(**reading), max_bytes)
+    values = Values(data, InputOptions(**reading), parse_limit(max_bytes))
     counts = np.zeros(len(partition.p), np.int64)
     decimals = None
     for piece in values:

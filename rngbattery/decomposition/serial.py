@@ -17,6 +17,7 @@ from ..errors import InputError
 from ..results.battery import Component
 from ..results.chi_square import ChiSquare
 from ..results.serial import SerialResult, WordLength
+from ..sizes import parse_limit
 from ..sources.base import Source
 from ..sources.objects import open_object
 from ..sources.open import open_input
@@ -49,7 +50,7 @@ def serial(
     basis: str | None = None,
     top: int | None = None,
     alpha: float = DEFAULT_ALPHA,
-    max_bytes: int | None = None,
+    max_bytes: int | str | None = None,
     **reading: Unpack[InputKeywords],
 ) -> SerialResult:
     """Good's serial test on wrapped words of ``k`` cells, as ``rngbattery serial`` runs it.
@@ -58,7 +59,7 @@ def serial(
     numbers. Only the ``top`` largest components are listed, if that is given. ``reading``
     is as for ``run``.
     """
-    judge, options = Judge(alpha), InputOptions(**reading)
+    judge, options, limit = Judge(alpha), InputOptions(**reading), parse_limit(max_bytes)
     if k < 1 or (top is not None and top < 1):
         raise InputError("k and top must be at least 1")
     with contextlib.ExitStack() as stack:
@@ -68,7 +69,7 @@ def serial(
                     "--null cuts real numbers into cells: leave out --cell-bits and --field"
                 )
             partition, chosen = cut(null, weights, basis, matrix)
-            cells = cells_of_values(Values(data, options, max_bytes), partition, chosen)
+            cells = cells_of_values(Values(data, options, limit), partition, chosen)
         else:
             if isinstance(data, str | os.PathLike):
                 data = stack.enter_context(open_input(data, options))
@@ -82,7 +83,7 @@ def serial(
                 weights=weights,
                 basis=basis,
                 matrix=matrix,
-                max_bytes=max_bytes,
+                max_bytes=limit,
             )
         check_memory(cells.m, k, top)
         chosen = cells.basis()

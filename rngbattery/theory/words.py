@@ -35,6 +35,8 @@ class WordCounter:
     """Counts the wrapped words of a sequence of cells that comes in pieces."""
 
     def __init__(self, m: int, k: int) -> None:
+        if m < 1 or k < 1:
+            raise InputError(f"m and k must be at least 1, not {m} and {k}")
         self._m, self._k = m, k
         self._table = np.zeros(m**k, np.int64)
         self._head = self._tail = np.zeros(0, np.int32)
@@ -124,9 +126,10 @@ class Statistics:
     deficit: float
 
 
-def statistics(counts: ArrayLike, p: np.ndarray) -> Statistics:
+def statistics(counts: ArrayLike, p: ArrayLike) -> Statistics:
     """The statistics of a table of wrapped words, by their definitions; V_0 = V_−1 = 0."""
-    table, m = np.asarray(counts), len(p)
+    table, p = np.asarray(counts), np.asarray(p, float)
+    m = len(p)
     k, n = word_length(table.size, m), int(table.sum())
     v, shorter = [0.0, 0.0, 0.0], table
     for back in range(min(k, 3)):

@@ -34,3 +34,9 @@ def test_nists_parameters_go_with_its_battery():
 
 def test_a_family_that_is_idle_on_these_outputs_may_be_left_out():
     assert rngbattery.run(OUTPUTS, only="serial/bits", exclude="values").verdict == "pass"
+
+
+def test_every_function_takes_a_size_as_text():
+    assert rngbattery.run(OUTPUTS, only="serial/bits", max_bytes="2KiB").bytes == 2048
+    assert rngbattery.serial(OUTPUTS, max_bytes="2KiB").n == 8 * 2048
+    assert rngbattery.fit(OUTPUTS / 2**32, "uniform", max_bytes="2KiB").n == 2048 // 8

@@ -92,3 +92,12 @@ def test_a_component_with_eigenvalue_above_1_equals_its_ancestor():
         tests[k] = z[values > 0] / np.sqrt(values[values > 0])
         if k > 1:
             assert_allclose(tests[k][values[values > 0] > 1], tests[k - 1], atol=1e-9)
+
+
+def test_a_word_has_at_least_one_cell():
+    with pytest.raises(InputError, match="at least 1"):
+        theory.word_counts([0, 1, 1], m=2, k=0)
+
+
+def test_probabilities_may_be_a_list():
+    assert theory.statistics([30, 10], [0.5, 0.5]).v == 10  # 2 · 10² / 20
