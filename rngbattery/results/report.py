@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 from .document import Document
 
+__all__ = ["Document", "Report"]
+
 
 @dataclass(frozen=True, kw_only=True)
 class Report:

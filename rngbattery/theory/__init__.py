@@ -4,31 +4,66 @@ The names in ``__all__`` are public. They are imported on first use, so that the
 not pay for what it does not need.
 """
 
-from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING
 
-_PUBLIC = {
-    "latin": (
-        "latin_square",
-        "has_abba_property",
-        "colourings",
-        "latin_hadamard_matrices",
-        "zero_divisor",
-        "multiply",
-        "orthogonal_matrix",
-        "scores",
-    ),
-    "designs": ("radon", "orthogonal_design", "sylvester"),
-    "bases": ("Basis", "choose_basis", "helmert", "lancaster"),
-    "words": ("word_counts", "components", "statistics"),
-    "covariance": ("covariance_matrix", "spectrum"),
-}
-_HOMES = {name: home for home, names in _PUBLIC.items() for name in names}
+from ..lazy import lazy_names
 
-__all__ = sorted(_HOMES)
+__all__ = [
+    "Basis",
+    "Statistics",
+    "choose_basis",
+    "colourings",
+    "components",
+    "covariance_matrix",
+    "has_abba_property",
+    "helmert",
+    "lancaster",
+    "latin_hadamard_matrices",
+    "latin_square",
+    "multiply",
+    "orthogonal_design",
+    "orthogonal_matrix",
+    "radon",
+    "scores",
+    "spectrum",
+    "statistics",
+    "sylvester",
+    "word_counts",
+    "zero_divisor",
+]
 
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+if TYPE_CHECKING:
+    from .bases import Basis, choose_basis, helmert, lancaster
+    from .covariance import covariance_matrix, spectrum
+    from .designs import orthogonal_design, radon, sylvester
+    from .latin import (
+        colourings,
+        has_abba_property,
+        latin_hadamard_matrices,
+        latin_square,
+        multiply,
+        orthogonal_matrix,
+        scores,
+        zero_divisor,
+    )
+    from .words import Statistics, components, statistics, word_counts
+else:
+    __getattr__, __dir__ = lazy_names(
+        __name__,
+        {
+            ".bases": ["Basis", "choose_basis", "helmert", "lancaster"],
+            ".covariance": ["covariance_matrix", "spectrum"],
+            ".designs": ["orthogonal_design", "radon", "sylvester"],
+            ".latin": [
+                "colourings",
+                "has_abba_property",
+                "latin_hadamard_matrices",
+                "latin_square",
+                "multiply",
+                "orthogonal_matrix",
+                "scores",
+                "zero_divisor",
+            ],
+            ".words": ["Statistics", "components", "statistics", "word_counts"],
+        },
+    )

@@ -87,7 +87,7 @@ _FOR_ANY_CELLS = {"helmert": helmert, "lancaster": lancaster}
 
 
 def choose_basis(
-    weights: ArrayLike, kind: str | None = None, matrix: int | None = None, chosen: bool = True
+    weights: ArrayLike, kind: str | None = None, matrix: int | None = None, *, chosen: bool = True
 ) -> Basis:
     """The basis of a ``kind``: latin, sylvester, helmert or lancaster.
 

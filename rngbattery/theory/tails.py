@@ -3,6 +3,19 @@
 import math
 from collections.abc import Iterable
 
+__all__ = [
+    "log10_binomial_two_sided",
+    "log10_binomial_upper",
+    "log10_bonferroni",
+    "log10_chi2_lower",
+    "log10_chi2_upper",
+    "log10_normal_two_sided",
+    "log10_normal_upper",
+    "log10_poisson_lower",
+    "log10_poisson_upper",
+    "log10_union",
+]
+
 LN10 = math.log(10)
 
 

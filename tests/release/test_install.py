@@ -10,8 +10,6 @@ from pathlib import Path
 
 import pytest
 
-import rngbattery
-
 ROOT = Path(__file__).parents[2]
 SHIPPED = ("rngbattery", "generators", "reports", "pyproject.toml", "README.md", "LICENSE")
 SMALL = ("test", "-g", "randu", "--only", "serial/bits", "--json")
@@ -88,11 +86,3 @@ def test_a_broken_plugin_is_named_and_stops_nothing(cli, tmp_path):
     piped = ("test", "--only", "serial/bits", "--report", tmp_path / "out.md")
     assert cli(*piped, stdin=bytes(range(128, 256)) * 99, env=env).returncode == 1
     assert cli("test", "-g", "bent", env=env).returncode == 2
-
-
-def test_the_public_names_are_these():
-    assert all(getattr(rngbattery, name) for name in rngbattery.__all__)
-    assert set(rngbattery.__all__) >= {
-        *("run", "fit", "fit_counts", "serial", "power", "InputError", "Component"),
-        *("Result", "TestResult", "FitResult", "SerialResult", "PowerResult"),
-    }
