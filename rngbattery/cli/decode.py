@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from ..layout import Layout
 
 
-@click.command("decode")
+@click.command("decode", short_help="Write the outputs of a file as they were read.")
 @click.argument("file", default="-")
 @input_options(*OF_FILES)
 @click.option("--max-bytes", type=SIZE, help="Stop after this many bytes of outputs.")

@@ -55,6 +55,8 @@ def command(
         result = fit(file, null, max_bytes=max_bytes, **vars(options), **choices)
     elif file is not None:
         raise click.UsageError("give a file or --counts, not both")
+    elif max_bytes is not None or options.stated():
+        raise click.UsageError("--max-bytes, --format, --column and --skip need a file")
     else:
         result = fit_counts(counts, null=null, **choices)
     deliver([result], as_json, reports)

@@ -103,7 +103,7 @@ def command(
             try:
                 outcome = run(given, plan)
             except (InputError, SourceDied) as error:
-                say(str(error))
+                say(f"{error}{_advice(given.file)}")
                 exits.append(Exit.ERROR if isinstance(error, InputError) else Exit.INCONCLUSIVE)
                 continue
             results.append(outcome.result)
@@ -118,6 +118,15 @@ def command(
         if results:
             write_reports(results, reports)
     return min(exits, key=_WORST_FIRST.index)
+
+
+def _advice(file: str | None) -> str:
+    """For a generator's name that was given as a file."""
+    from .. import plugins
+
+    if file and not os.path.exists(file) and file in plugins.load_all("generators"):
+        return f"; did you mean -g {file}?"
+    return ""
 
 
 def _runner(

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 _PARTS = {
     r"as(\d+)": "the stream regrouped into {}-bit outputs",
+    r"(low|top)1": "the {} bit of each output",
     r"low(\d+)": "the low {} bits of each output",
     r"mid(\d+)": "the middle {} bits of each output",
     r"top(\d+)": "the top {} bits of each output",
@@ -13,10 +14,13 @@ _PARTS = {
     r"bit(\d+)": "bit {} of each output; bit 0 is the lowest",
     r"byte(\d+)": "the zero is byte {} of a 32-bit word",
     r"cell(\d+)": "up to 16 bits of each output, from bit {}",
+    r"k1": "single outputs",
     r"k(\d+)": "{} consecutive outputs",
     r"b(\d+)": "blocks of {} bits",
+    r"order1": "components that involve one block",
     r"order(\d+)": "components that involve {} blocks",
     r"order(\d+)to(\d+)": "components that involve {} to {} blocks",
+    r"d1": "one dimension",
     r"d(\d+)": "{} dimensions",
     r"n(\d+)": "matrices of {} rows",
 }
@@ -24,12 +28,16 @@ _PARTS = {
 
 def explainer(opening: str | None) -> Callable[[str], str]:
     def explain(test_id: str) -> str:
-        legend = [
-            f"  {part:10} {meaning.format(*match.groups())}"
-            for part in test_id.split("/")[1:]
-            for pattern, meaning in _PARTS.items()
-            if (match := re.fullmatch(pattern, part))
-        ]
+        parts = test_id.split("/")[1:]
+        legend = [f"  {part:10} {meaning}" for part in parts if (meaning := _meaning(part))]
         return "\n".join([opening or "", *([f"In {test_id}:", *legend] if legend else [])])
 
     return explain
+
+
+def _meaning(part: str) -> str | None:
+    """By the first pattern that fits."""
+    for pattern, meaning in _PARTS.items():
+        if match := re.fullmatch(pattern, part):
+            return meaning.format(*match.groups())
+    return None

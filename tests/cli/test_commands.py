@@ -64,6 +64,8 @@ def test_a_failure_leads_with_its_cause_and_fits_a_screen(cli, files):
     [
         (["test", "empty"], "empty"),
         (["test", "missing"], "missing"),
+        (["test", "mt19937"], "did you mean -g mt19937?"),
+        (["fit", "--counts", "1,2", "--column", "2"], "need a file"),
         (["test", "good", "--widht", "8"], "--widht"),
         (["test", "good", "--width", "12"], "--width"),
         (["test", "good", "--alpha", "nan"], "--alpha"),
