@@ -17,6 +17,7 @@ __all__ = [
     "PowerResult",
     "Result",
     "SerialResult",
+    "SourceDied",
     "TestResult",
     "fit",
     "fit_counts",
@@ -30,7 +31,7 @@ if TYPE_CHECKING:
     from .decomposition.fit import fit, fit_counts
     from .decomposition.power import power
     from .decomposition.serial import serial
-    from .errors import InputError
+    from .errors import InputError, SourceDied
     from .results.battery import Component, Result, TestResult
     from .results.fit import FitResult
     from .results.power import PowerResult
@@ -43,7 +44,7 @@ else:
             ".decomposition.fit": ["fit", "fit_counts"],
             ".decomposition.power": ["power"],
             ".decomposition.serial": ["serial"],
-            ".errors": ["InputError"],
+            ".errors": ["InputError", "SourceDied"],
             ".results.battery": ["Component", "Result", "TestResult"],
             ".results.fit": ["FitResult"],
             ".results.power": ["PowerResult"],

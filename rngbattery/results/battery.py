@@ -121,9 +121,9 @@ class Result(Document):
     stopped: Stop
     hints: tuple[str, ...] = ()
     causes: tuple[str, ...] = ()
-    checkpoints: tuple[Checkpoint, ...] = ()
-    tests: tuple[TestResult, ...] = ()
-    tables: tuple[Table, ...] = ()
+    checkpoints: tuple[Checkpoint, ...] = field(default=(), repr=False)
+    tests: tuple[TestResult, ...] = field(default=(), repr=False)
+    tables: tuple[Table, ...] = field(default=(), repr=False)
 
     @property
     def findings(self) -> tuple[str, ...]:

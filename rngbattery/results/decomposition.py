@@ -1,6 +1,6 @@
 """What the results of ``fit`` and ``serial`` have in common."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from .battery import Component, SourceInfo, Verdict
 from .document import Document
@@ -23,7 +23,7 @@ class Decomposition(Document):
     source: SourceInfo | None = None
     basis: str
     probabilities: tuple[float, ...]
-    components: tuple[Component, ...]
+    components: tuple[Component, ...] = field(repr=False)
 
     @property
     def name(self) -> str:

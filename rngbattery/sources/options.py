@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from numbers import Integral
 from typing import Any, Literal, TypedDict
 
 from ..errors import InputError
@@ -49,13 +50,15 @@ class InputOptions:
             raise InputError(f"bits must be from 1 to {self.width or 64}, not {self.bits}")
         if self.bits and self.range:
             raise InputError("give --bits or --range, not both")
+        if self.range and (isinstance(self.range, str | range) or len(self.range) != 2):
+            raise InputError(f"give the range as (lowest, highest), not {self.range!r}")
         if self.range and not -(1 << 63) <= self.range[0] < self.range[1] < 1 << 64:
             lowest, highest = self.range
             raise InputError(f"the range {lowest}:{highest} must rise, and fit in 64 bits")
         if self.byte_order not in ("little", "big"):
             raise InputError(f"the byte order must be little or big, not {self.byte_order!r}")
-        if self.skip < 0:
-            raise InputError(f"cannot skip {self.skip} bytes")
+        if not isinstance(self.skip, Integral) or self.skip < 0:
+            raise InputError(f"skip must be a number of bytes, 0 or more, not {self.skip!r}")
         if not self.stall_timeout > 0:
             raise InputError(f"the stall timeout must be positive, not {self.stall_timeout}")
 

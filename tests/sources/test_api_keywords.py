@@ -40,3 +40,22 @@ def test_every_function_takes_a_size_as_text():
     assert rngbattery.run(OUTPUTS, only="serial/bits", max_bytes="2KiB").bytes == 2048
     assert rngbattery.serial(OUTPUTS, max_bytes="2KiB").n == 8 * 2048
     assert rngbattery.fit(OUTPUTS / 2**32, "uniform", max_bytes="2KiB").n == 2048 // 8
+
+
+@pytest.mark.parametrize("reading", [{"range": range(1, 7)}, {"range": "1:6"}, {"skip": "1KiB"}])
+def test_a_keyword_of_the_wrong_kind_is_named(reading):
+    with pytest.raises(rngbattery.InputError, match=next(iter(reading))):
+        rngbattery.run(OUTPUTS.tobytes(), **reading)
+
+
+def test_a_source_that_breaks_at_once_raises_a_public_error():
+    def broken():
+        yield b""
+        raise RuntimeError
+
+    with pytest.raises(rngbattery.SourceDied):
+        rngbattery.serial(broken())
+
+
+def test_a_result_prints_within_a_screen():
+    assert len(repr(rngbattery.run(OUTPUTS, only="serial"))) < 1000
