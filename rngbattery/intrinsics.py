@@ -79,16 +79,67 @@ def load_word(typing_context: Any, data: Any, start: Any) -> Any:
 
 
 @intrinsic
-def prefetch(typing_context: Any, data: Any, index: Any) -> Any:
-    """Start to bring an element, counted through all of the array, into the cache."""
+def prefetch(typing_context: Any, address: Any) -> Any:
+    """Start to bring an address into the second-level cache. An invalid one does no harm."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        pointer, flag = builder.inttoptr(args[0], cgutils.voidptr_t), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [pointer.type, flag, flag, flag])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [pointer, flag(0), flag(2), flag(1)])
+        return context.get_dummy_value()
+
+    return types.none(types.int64), emit
+
+
+@intrinsic
+def address_of(typing_context: Any, data: Any) -> Any:
+    """Where an array starts in memory."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         array = context.make_array(signature.args[0])(context, builder, args[0])
-        address = builder.bitcast(builder.gep(array.data, [args[1]]), cgutils.voidptr_t)
-        flag = ir.IntType(32)
-        kind = ir.FunctionType(ir.VoidType(), [address.type, flag, flag, flag])
-        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        builder.call(function, [address, flag(1), flag(3), flag(1)])
+        return builder.ptrtoint(array.data, ir.IntType(64))
+
+    return types.int64(data), emit
+
+
+@intrinsic
+def use_widest_vectors(typing_context: Any) -> Any:
+    """Let the kernel that calls this use 512-bit vectors, which LLVM shuns on Intel's CPUs."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        set.add(builder.function.attributes, '"prefer-vector-width"="512"')
         return context.get_dummy_value()
 
-    return types.none(data, types.int64), emit
+    return types.none(), emit
+
+
+@intrinsic
+def rarely(typing_context: Any, condition: Any) -> Any:
+    """The condition, with a hint that keeps its branch out of the loop's way."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        flag = ir.IntType(1)
+        kind = ir.FunctionType(flag, [flag, flag])
+        expect = cgutils.get_or_insert_function(builder.module, kind, "llvm.expect.i1")
+        return builder.call(expect, [args[0], flag(0)])
+
+    return types.boolean(types.boolean), emit
+
+
+@intrinsic(prefer_literal=True)
+def on_stack(typing_context: Any, length: Any, dtype: Any) -> Any:
+    """An empty array of a constant length, aligned to a cache line. It ends with the kernel."""
+    kind = types.Array(dtype.dtype, 1, "C")
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        element, integer = context.get_data_type(dtype.dtype), ir.IntType(64)
+        with builder.goto_entry_block():
+            data = builder.alloca(element, length.literal_value)
+        data.align = 64
+        array, size = context.make_array(kind)(context, builder), dtype.dtype.bitwidth // 8
+        shape, strides = [integer(length.literal_value)], [integer(size)]
+        context.populate_array(array, data=data, shape=shape, strides=strides, itemsize=size, meminfo=None)
+        return array._getvalue()
+
+    return kind(length, dtype), emit

@@ -19,6 +19,7 @@ import tempfile
 import threading
 import types
 from collections.abc import Callable
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -29,11 +30,15 @@ _LOCK = threading.RLock()
 on_compile: list[Callable[[], None]] = []
 
 
-class _Intrinsic:
-    """Stands for a function of ``intrinsics`` until numba is needed."""
+#: The lanes of a vector.
+LANES = 32
 
-    def __init__(self, name: str) -> None:
-        self.name = name
+
+class _Intrinsic:
+    """Stands for a function of ``intrinsics`` or ``vectors`` until numba is needed."""
+
+    def __init__(self, name: str, module: str = "intrinsics") -> None:
+        self.name, self.module = name, module
 
     def __call__(self, *args: Any) -> Any:
         raise TypeError(f"{self.name} works only inside a kernel")
@@ -46,13 +51,27 @@ multiply_high = _Intrinsic("multiply_high")
 find_byte = _Intrinsic("find_byte")
 load_word = _Intrinsic("load_word")
 prefetch = _Intrinsic("prefetch")
+address_of = _Intrinsic("address_of")
+use_widest_vectors = _Intrinsic("use_widest_vectors")
+on_stack = _Intrinsic("on_stack")
+rarely = _Intrinsic("rarely")
+
+load = _Intrinsic("load", "vectors")
+store = _Intrinsic("store", "vectors")
+lanes_of = _Intrinsic("lanes_of", "vectors")
+slide = _Intrinsic("slide", "vectors")
+exceeds = _Intrinsic("exceeds", "vectors")
+where_equal = _Intrinsic("where_equal", "vectors")
+weights_of = _Intrinsic("weights_of", "vectors")
+as_floats = _Intrinsic("as_floats", "vectors")
 
 
 class Kernel:
     """A function compiled on first use, which runs without the GIL."""
 
-    def __init__(self, function: Callable[..., Any]) -> None:
+    def __init__(self, function: Callable[..., Any], allocates: bool) -> None:
         self.function = function
+        self._options = {**_OPTIONS, "_nrt": allocates}
         self._compiled: dict[tuple[Any, ...], Callable[..., Any]] = {}
         functools.update_wrapper(self, function)
 
@@ -78,12 +97,13 @@ class Kernel:
         import numpy as np
 
         code = self.function.__code__
-        digest = hashlib.sha256(code.co_code + repr((code.co_consts, code.co_names)).encode())
+        parts = code.co_consts, code.co_names, self._options, LANES
+        digest = hashlib.sha256(code.co_code + repr(parts).encode())
         for value in self._globals().values():
             if isinstance(value, Kernel):
                 digest.update(value._fingerprint)
             elif isinstance(value, _Intrinsic):
-                digest.update(Path(__file__).with_name("intrinsics.py").read_bytes())
+                digest.update(Path(__file__).with_name(f"{value.module}.py").read_bytes())
             elif isinstance(value, np.ndarray):
                 digest.update(value.tobytes())
             elif isinstance(value, int | float | tuple | np.generic | type):
@@ -92,21 +112,19 @@ class Kernel:
 
     def _bound(self) -> types.FunctionType:
         """A copy of the function that sees numba's objects where we see stand-ins."""
-        from . import intrinsics
-
         names = dict(self.function.__globals__)
         for name, value in self._globals().items():
             if isinstance(value, Kernel):
                 names[name] = value._callee
             elif isinstance(value, _Intrinsic):
-                names[name] = getattr(intrinsics, value.name)
+                names[name] = getattr(import_module(f"{__package__}.{value.module}"), value.name)
         return types.FunctionType(self.function.__code__, names)
 
     @functools.cached_property
     def _callee(self) -> Any:
         import numba
 
-        options: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True}
+        options: dict[str, Any] = {**self._options, "no_cpython_wrapper": True}
         return numba.njit(**options)(self._bound())
 
     def _load(self, signature: tuple[Any, ...]) -> Callable[..., Any]:
@@ -121,7 +139,7 @@ class Kernel:
         config: Any = numba.config
         before, config.CACHE_DIR = config.CACHE_DIR, str(folder)
         try:
-            compiler = numba.njit(cache=bool(folder), **_OPTIONS)
+            compiler = numba.njit(cache=bool(folder), **self._options)
             dispatcher = compiler(self._bound())
         finally:
             config.CACHE_DIR = before
@@ -132,7 +150,15 @@ class Kernel:
 
 def kernel(function: Callable[..., Any]) -> Kernel:
     """Mark a module-level function as a kernel. It takes positional arguments only."""
-    return Kernel(function)
+    return Kernel(function, allocates=True)
+
+
+def lean_kernel(function: Callable[..., Any]) -> Kernel:
+    """A kernel that makes and returns no arrays, and so takes slices without counting references.
+
+    Each count is an atomic instruction, which stalls a loop that stores into a table.
+    """
+    return Kernel(function, allocates=False)
 
 
 def _load_without_compiler(dispatcher: Any) -> None:
@@ -162,7 +188,7 @@ def _machine() -> tuple[Any, ...]:
     import llvmlite.binding
     import numba
 
-    return sys.version, numba.__version__, llvmlite.binding.get_host_cpu_name(), _OPTIONS
+    return sys.version, numba.__version__, llvmlite.binding.get_host_cpu_name()
 
 
 @functools.cache

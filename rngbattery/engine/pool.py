@@ -1,67 +1,110 @@
-"""Running a batch of independent tasks on a few threads."""
+"""Running batches of tasks on a few threads, with no pause between one batch and the next."""
 
 import os
+import threading
 import time
-from collections import deque
-from collections.abc import Callable, Hashable, Mapping
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
-from typing import Any, TypeVar
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Generic, TypeVar
 
-K = TypeVar("K", bound=Hashable)
+from ..families.base import Unit
+
 T = TypeVar("T")
 
 #: Work is shared out by unit, and beyond this many threads the longest unit sets the pace.
 _MOST_USEFUL = 8
 
+#: How much of a task's past cost is remembered. A probe is dear only now and then.
+_MEMORY = 0.75
+
+
+@dataclass(eq=False)
+class Batch(Generic[T]):
+    """One task for each of some units. ``waiting`` holds those not yet begun, longest first."""
+
+    kind: str
+    tasks: Mapping[Unit, Callable[[], T]]
+    waiting: list[Unit]
+    results: dict[Unit, T] = field(default_factory=dict)
+
 
 class Pool:
-    """The caller's thread works too.
+    """A unit's tasks run one at a time, in the order of their batches. The caller works too.
 
-    A task returns to the thread that ran it last, whose cache holds its tables. Each thread
-    starts with its longest task, and once it has none left it takes over another's shortest.
+    Threads prefer the units that they ran last, whose tables are in their cache.
     """
 
     def __init__(self, threads: int | None) -> None:
         self.threads = threads or min(_available_cores(), _MOST_USEFUL)
-        self._helpers = [ThreadPoolExecutor(1) for _ in range(self.threads - 1)]
-        self._seconds: dict[Any, float] = {}
-        self._owners: dict[Any, int] = {}
+        self._changed = threading.Condition()
+        self._batches: list[Batch[Any]] = []
+        self._busy: set[Unit] = set()
+        self._seconds: dict[tuple[str, Unit], float] = {}
+        self._owners: dict[Unit, int] = {}
+        self._error: BaseException | None = None
+        self._closed = False
+        self._helpers = [
+            threading.Thread(target=self._work, args=(lambda: self._closed,), daemon=True)
+            for _ in range(self.threads - 1)
+        ]
+        for helper in self._helpers:
+            helper.start()
 
-    def run(self, tasks: Mapping[K, Callable[[], T]]) -> dict[K, T]:
-        """Every task's result, in the order of ``tasks``."""
-        queues: list[deque[K]] = [deque() for _ in range(self.threads)]
-        for key in sorted(tasks, key=lambda key: -self._seconds.get(key, 0.0)):
-            queues[self._owners.get(key, 0)].append(key)
-        results: dict[K, T] = {}
+    def start(self, kind: str, tasks: Mapping[Unit, Callable[[], T]]) -> Batch[T]:
+        """Set the helpers to work. Tasks of one kind and unit are taken to cost about the same."""
+        waiting = sorted(tasks, key=lambda unit: -self._seconds.get((kind, unit), 0.0))
+        batch = Batch(kind, tasks, waiting)
+        with self._changed:
+            self._batches.append(batch)
+            self._changed.notify_all()
+        return batch
 
-        def work(thread: int) -> None:
-            try:
-                while (key := _next_task(queues, thread)) is not None:
-                    start = time.thread_time()
-                    results[key] = tasks[key]()
-                    self._seconds[key], self._owners[key] = time.thread_time() - start, thread
-            finally:
-                for queue in queues:  # after an error, the other threads stop too
-                    queue.clear()
-
-        helpers = self._helpers[: max(len(tasks) - 1, 0)]
-        running = [helper.submit(work, thread) for thread, helper in enumerate(helpers, 1)]
-        work(0)
-        for future in running:
-            future.result()
-        return {key: results[key] for key in tasks}
+    def finish(self, batch: Batch[T]) -> list[T]:
+        """Work until the batch is done. Returns the results in the order of its tasks."""
+        self._work(lambda: len(batch.results) == len(batch.tasks))
+        if self._error:
+            raise self._error
+        with self._changed:
+            self._batches.remove(batch)
+        return [batch.results[unit] for unit in batch.tasks]
 
     def close(self) -> None:
+        """Drop the tasks that have not begun, and wait for the others."""
+        with self._changed:
+            self._closed = True
+            self._changed.notify_all()
         for helper in self._helpers:
-            helper.shutdown()
+            helper.join()
 
+    def _work(self, is_done: Callable[[], bool]) -> None:
+        while claimed := self._claim(is_done):
+            batch, unit = claimed
+            start = time.thread_time()
+            try:
+                batch.results[unit] = batch.tasks[unit]()
+            except BaseException as error:  # raised by ``finish``; every thread stops
+                self._error = self._error or error
+            past = _MEMORY * self._seconds.get((batch.kind, unit), 0.0)
+            self._seconds[batch.kind, unit] = max(time.thread_time() - start, past)
+            with self._changed:
+                self._busy.remove(unit)
+                self._changed.notify_all()
 
-def _next_task(queues: list[deque[K]], thread: int) -> K | None:
-    for take in (queues[thread].popleft, *(queue.pop for queue in queues)):
-        with suppress(IndexError):
-            return take()
-    return None
+    def _claim(self, is_done: Callable[[], bool]) -> tuple[Batch[Any], Unit] | None:
+        """Wait for a task: this thread's longest, or else the shortest of another's."""
+        thread = threading.get_ident()
+        with self._changed:
+            while not (is_done() or self._error):
+                for batch in self._batches:
+                    if ready := [unit for unit in batch.waiting if unit not in self._busy]:
+                        own = (unit for unit in ready if self._owners.get(unit, thread) == thread)
+                        unit = next(own, ready[-1])
+                        batch.waiting.remove(unit)
+                        self._busy.add(unit)
+                        self._owners[unit] = thread
+                        return batch, unit
+                self._changed.wait()
+        return None
 
 
 def _available_cores() -> int:

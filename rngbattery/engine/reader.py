@@ -2,6 +2,7 @@
 
 import queue
 import threading
+from collections import deque
 from collections.abc import Callable
 
 import numpy as np
@@ -10,15 +11,18 @@ from ..families.block import ALIGNMENT
 
 ReadInto = Callable[[memoryview], int]
 
+_READ_AHEAD = 2
+
 
 class Reader:
     """Delivers the blocks from ``offset`` to ``limit``. They end at every doubling from 1 KiB.
 
+    With ``overlap`` it reads ahead, and a block stays valid while the next is in use.
     The thread is a daemon, because a read from a silent device cannot be cancelled.
     """
 
     def __init__(
-        self, readinto: ReadInto, offset: int, limit: int | None, block_size: int, buffers: int
+        self, readinto: ReadInto, offset: int, limit: int | None, block_size: int, overlap: bool
     ) -> None:
         self._readinto = readinto
         self._offset = offset
@@ -26,9 +30,10 @@ class Reader:
         self._block_size = block_size
         self._free: queue.SimpleQueue[np.ndarray | None] = queue.SimpleQueue()
         self._full: queue.SimpleQueue[tuple[np.ndarray, int] | None] = queue.SimpleQueue()
-        for _ in range(buffers):
+        self._kept = int(overlap)
+        for _ in range(2 + _READ_AHEAD if overlap else 1):
             self._free.put(_aligned(block_size))
-        self._lent: np.ndarray | None = None
+        self._lent: deque[np.ndarray] = deque()
         self._filling = (np.empty(0, np.uint8), 0)
         self._halted = False
         self._lock = threading.Lock()
@@ -46,10 +51,9 @@ class Reader:
             return self._offset + self._filling[1]
 
     def take(self, timeout: float) -> np.ndarray | None:
-        """The next block, valid until the next call; None at the end or after the timeout."""
-        if self._lent is not None:
-            self._free.put(self._lent)
-            self._lent = None
+        """The next block; None at the end or after the timeout. Earlier blocks are given back."""
+        if len(self._lent) > self._kept:
+            self._free.put(self._lent.popleft())
         try:
             item = self._full.get(timeout=timeout)
         except queue.Empty:
@@ -57,8 +61,9 @@ class Reader:
         if item is None:
             self.ended = True
             return None
-        self._lent, size = item
-        return self._lent[:size]
+        buffer, size = item
+        self._lent.append(buffer)
+        return buffer[:size]
 
     def halt(self) -> np.ndarray:
         """Stop reading. Returns the part of the next block that a slow source has delivered."""

@@ -178,6 +178,7 @@ class _Saver:
         tester, ledger = self.tester, self.tester.ledger
         if tester.position % STRIPE or tester.position == self._at_boundary.header.position:
             return
+        tester.wait()
         header = Header(
             version=__version__,
             identity=self.identity,

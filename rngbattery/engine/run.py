@@ -21,7 +21,6 @@ from .tester import Tester
 Progress = Callable[[int], None]
 
 _POLL_SECONDS = 0.1
-_READ_AHEAD = 3
 
 
 @dataclass(frozen=True)
@@ -93,14 +92,14 @@ def read(
 ) -> Ending:
     """Hand each block up to ``limit`` to ``take``, which by default advances the tester."""
     take = take or partial(advance, tester)
-    buffers = 1 if tester.plan.threads == 1 else _READ_AHEAD
-    reader = Reader(readinto, tester.position, limit, tester.plan.block_size, buffers)
+    reader = Reader(readinto, tester.position, limit, tester.plan.block_size, tester.overlaps)
     try:
         stopped = _take_blocks(reader, tester, watch, take)
     finally:
         rest = reader.halt()
     if stopped in ("time", "interrupt") and len(rest):
         take(rest)
+    tester.wait()
     if stopped != "end" or reader.error is None:
         return Ending(stopped)
     if isinstance(reader.error, InputError):

@@ -18,7 +18,7 @@ from ..sources.base import Source
 from .causes import fold
 from .digest import Digest
 from .plan import STRIPE, Plan
-from .pool import Pool
+from .pool import Batch, Pool
 from .sampler import Sampler
 from .units import build_units
 from .verdict import LOOKS, Ledger
@@ -42,6 +42,7 @@ class Tester:
         looks = 1 if plan.battery.looks_once else LOOKS
         self.ledger = Ledger(plan.alpha, looks, len(self._families))
         self._pool = pool
+        self._feeding: Batch[None] | None = None
 
     @property
     def needs(self) -> int | None:
@@ -55,19 +56,33 @@ class Tester:
         on_the_way = not self.plan.battery.looks_once and self.position >= ALIGNMENT
         return on_the_way and self.position.bit_count() == 1
 
+    @property
+    def overlaps(self) -> bool:
+        """Whether a block is still being counted while the next is taken."""
+        return self._pool.threads > 1
+
     def feed(self, data: np.ndarray) -> None:
-        """Take the next block."""
-        block = Block(data, self.layout, self.position)
-        tasks: dict[Any, Callable[[], None]] = {
-            (unit, "feed"): partial(unit.feed, block)
-            for unit in self.accumulators
-            if _sees(unit, block.offset)
-        }
-        tasks["digest"] = partial(self.digest.update, data)
+        """Take the next block.
+
+        If it ``overlaps``, the block is in use until the next ``feed``, ``wait`` or ``look`` returns.
+        """
+        block, pool = Block(data, self.layout, self.position), self._pool
+        units = [unit for unit in self.accumulators if _sees(unit, block.offset)]
+        feeding = pool.start("feed", {unit: partial(unit.feed, block) for unit in units})
+        self.digest.update(data)
         if self.probes:
-            tasks["sample"] = partial(self.sampler.feed, block)
-        self._pool.run(tasks)
+            self.sampler.feed(block)
         self.position += len(data)
+        self.wait()
+        self._feeding = feeding
+        if not self.overlaps:
+            self.wait()
+
+    def wait(self) -> None:
+        """Return once the accumulators have counted all that they were fed."""
+        feeding, self._feeding = self._feeding, None
+        if feeding:
+            self._pool.finish(feeding)
 
     def look(self) -> None:
         """Judge the evidence so far."""
@@ -76,7 +91,9 @@ class Tester:
         }
         if sample := self.sampler.sample():
             tasks |= {probe: partial(probe.examine, sample) for probe in self.probes}
-        look = [item for items in self._pool.run(tasks).values() for item in items]
+        looking = self._pool.start("look", tasks)
+        self.wait()
+        look = [item for items in self._pool.finish(looking) for item in items]
         includes = self.plan.battery.includes
         self.ledger.record(self.position, [item for item in look if includes(item.id)])
 

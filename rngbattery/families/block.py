@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..jit import kernel, multiply_high
+from ..jit import LANES, kernel, lean_kernel, load, multiply_high, where_equal
 from ..layout import Layout
 
 T = TypeVar("T")
@@ -91,8 +91,17 @@ def pack(outputs: np.ndarray, bits: int, shift: int = 0) -> np.ndarray:
     """Bits ``shift`` to ``shift + bits − 1`` of each output, end to end, as whole bytes."""
     total = len(outputs) * bits
     words = np.empty(total // 64 + 1, np.uint64)
-    _pack(outputs, np.uint64(shift), np.uint64(bits), words)
+    if bits == 1:
+        _pack_plane(outputs, shift, words.view(np.uint32))
+    else:
+        _pack(outputs, np.uint64(shift), np.uint64(bits), words)
     return words.view(np.uint8)[: total // 8]
+
+
+@lean_kernel
+def _pack_plane(outputs: np.ndarray, shift: int, words: np.ndarray) -> None:
+    for i in range(0, len(outputs), LANES):
+        words[np.uint64(i // LANES)] = where_equal(load(outputs, i) >> shift & 1, 1)
 
 
 @kernel

@@ -4,13 +4,20 @@ import math
 
 import numpy as np
 
-from ..jit import kernel
+from ..jit import LANES, address_of, lanes_of, lean_kernel, load, on_stack, prefetch, rarely, slide, store
 from ..theory.walsh import walsh_hadamard
 from .base import Accumulator
 
 WORD_BITS = 16
 WORDS = 1 << WORD_BITS
 MIN_WORDS = 64
+
+#: Vector passes prepare this many words at a time, within the first-level cache.
+CHUNK = 2048
+
+_UNROLLED = 16
+_LAST_LANE = LANES - 1
+_PIECE_BYTES = 1 << 18
 
 
 class WordCounter(Accumulator):
@@ -59,7 +66,7 @@ def shortened(totals: np.ndarray, bits: int) -> np.ndarray:
     return totals.reshape(-1, 1 << bits).sum(0, dtype=np.float64)
 
 
-@kernel
+@lean_kernel
 def bump(recent: np.ndarray, counts: np.ndarray, word: np.unsignedinteger) -> None:
     count = np.uint8(recent[word] + np.uint8(1))
     recent[word] = count
@@ -67,33 +74,103 @@ def bump(recent: np.ndarray, counts: np.ndarray, word: np.unsignedinteger) -> No
         counts[word] += 256
 
 
-@kernel
-def count_every(
-    cells: np.ndarray, first: int, step: int, recent: np.ndarray, counts: np.ndarray
+@lean_kernel
+def count_words(
+    words: np.ndarray, recent: np.ndarray, counts: np.ndarray, ahead: int, stride: int
 ) -> None:
-    """Count every ``step``-th cell from ``first`` as a word of its own."""
-    for i in range(np.uint64((len(cells) - first + step - 1) // step)):
-        bump(recent, counts, np.uint16(cells[np.uint64(first) + i * np.uint64(step)]))
+    """Count the words, which are destroyed.
+
+    This loop waits on its table alone, so it also fetches the caller's next input: ``stride``
+    bytes a word, at most 8, from the address ``ahead``. Overflows are listed and added last, as
+    a cache miss on ``counts`` inside the loop would nearly double its time.
+    """
+    spilled, whole = np.uint64(0), len(words) // _UNROLLED
+    for i in range(whole):
+        prefetch(ahead + i * _UNROLLED * stride)
+        prefetch(ahead + i * _UNROLLED * stride + _UNROLLED // 2 * stride)
+        for k in range(_UNROLLED):
+            at = np.uint64(i * _UNROLLED + k)
+            word = np.uint64(words[at])
+            count = np.uint8(recent[word] + np.uint8(1))
+            recent[word] = count
+            if rarely(count == 0):
+                prefetch(address_of(counts) + 8 * np.int64(word))
+                words[spilled] = words[at]
+                spilled += np.uint64(1)
+    for i in range(whole * _UNROLLED, len(words)):
+        bump(recent, counts, words[i])
+    for j in range(spilled):
+        counts[words[j]] += 256
 
 
-@kernel
+@lean_kernel
+def count_cells(
+    cells: np.ndarray,
+    size: int,
+    cell_bits: int,
+    history: np.ndarray,
+    recent: np.ndarray,
+    counts: np.ndarray,
+    ahead: int,
+    stride: int,
+) -> None:
+    """Count the word that ends at each of the first ``size`` cells of a chunk, which is destroyed.
+
+    Runs of one cell are joined into runs of two, and so on to 16; what overflows drops out.
+    """
+    factor = np.uint64(1 << cell_bits)
+    square = factor * factor
+    fourth = square * square
+    # A whole word in the place of the last cell stands for all the cells before it.
+    zeros = lanes_of(0, np.uint16)
+    ones = twos = fours = eights = slide(zeros, lanes_of(history[0], np.uint16), _LAST_LANE)
+    for i in range(0, size, LANES):
+        one = load(cells, i)
+        two = slide(ones, one, 1) * factor | one
+        four = slide(twos, two, 2) * square | two
+        eight = slide(fours, four, 4) * fourth | four
+        store(cells, i, slide(eights, eight, 8) * (fourth * fourth) | eight)
+        ones, twos, fours, eights = one, two, four, eight
+    incomplete = min(max(WORD_BITS // cell_bits - 1 - int(np.int64(history[1])), 0), size)
+    history[0] = cells[size - 1]
+    history[1] += np.uint64(size)
+    count_words(cells[incomplete:size], recent, counts, ahead, stride)
+
+
+@lean_kernel
 def count_fields(
     outputs: np.ndarray,
-    shift: np.uint64,
-    cell_bits: np.uint64,
+    shift: int,
+    cell_bits: int,
     history: np.ndarray,
     recent: np.ndarray,
     counts: np.ndarray,
 ) -> None:
     """Count the words of one field of each output."""
-    mask = (np.uint64(1) << cell_bits) - np.uint64(1)
-    word = history[0]
-    missing = int(WORD_BITS // np.int64(cell_bits) - 1 - np.int64(history[1]))
-    lead = min(max(missing, 0), len(outputs))
-    for i in range(lead):
-        word = (word << cell_bits) | ((np.uint64(outputs[i]) >> shift) & mask)
-    for j in range(np.uint64(lead), np.uint64(len(outputs))):
-        word = (word << cell_bits) | ((np.uint64(outputs[j]) >> shift) & mask)
-        bump(recent, counts, np.uint16(word))
-    history[0] = np.uint16(word)
-    history[1] += np.uint64(len(outputs))
+    cells, stride = on_stack(CHUNK, np.uint16), outputs.itemsize
+    for start in range(0, len(outputs), CHUNK):
+        chunk = outputs[start : start + CHUNK]
+        for i in range(0, len(chunk), LANES):
+            store(cells, i, lanes_of(load(chunk, i) >> shift, np.uint16) & (1 << cell_bits) - 1)
+        ahead = address_of(chunk) + CHUNK * stride
+        count_cells(cells, len(chunk), cell_bits, history, recent, counts, ahead, stride)
+
+
+@lean_kernel
+def count_cover(outputs: np.ndarray, recent: np.ndarray, counts: np.ndarray) -> None:
+    """Count bits 16t to 16t + 15 of each output in table t.
+
+    The tables take turns on a piece that stays in the cache, and each fetches a part of the next.
+    """
+    words, length = on_stack(CHUNK, np.uint16), _PIECE_BYTES // outputs.itemsize
+    stride = -(-outputs.itemsize // len(recent))
+    for first in range(0, len(outputs), length):
+        piece = outputs[first : first + length]
+        ahead = address_of(piece) + _PIECE_BYTES
+        for table in range(len(recent)):
+            for start in range(0, len(piece), CHUNK):
+                chunk = piece[start : start + CHUNK]
+                for i in range(0, len(chunk), LANES):
+                    store(words, i, load(chunk, i) >> WORD_BITS * table)
+                count_words(words[: len(chunk)], recent[table], counts[table], ahead, stride)
+                ahead += CHUNK * stride

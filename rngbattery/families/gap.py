@@ -19,12 +19,13 @@ from functools import partial
 
 import numpy as np
 
-from ..jit import kernel, leading_zeros
+from ..jit import LANES, address_of, as_floats, kernel, lean_kernel, load, on_stack, prefetch, store
 from ..layout import Layout
 from ..theory.tails import log10_normal_two_sided
 from .base import Accumulator, Evidence, Family, Finding, Label, NotRun, Unit
 from .block import Block, whole_words
 from .contrasts import Contrasts
+from .counting import CHUNK, count_words
 from .effort import major, minor
 from .explaining import explainer
 from .lanes import Lane, lanes
@@ -33,44 +34,52 @@ from .wording import field_name
 MIN_EXPECTED = 16
 
 _VALUES = 1 << 16
-_CHUNK = 2048
-_FINE_BITS = 8
-_CELLS = (33 - _FINE_BITS) << _FINE_BITS
+_UNROLLED = 8
+
+#: A distance's cell is the start of its single-precision float: 5 bits of the exponent, less its
+#: bias, and 8 of the fraction.
+_DROPPED, _BIAS, _CELLS = 15, 127 << 8, 1 << 13
 
 #: Positions are kept modulo 2^32 and start here, so that a first occurrence is out of range.
 _START = 1 << 31
 
 
-@kernel
+@lean_kernel
 def _count_gaps(
-    outputs: np.ndarray, shift: np.uint64, position: int, last: np.ndarray, counts: np.ndarray
+    outputs: np.ndarray,
+    shift: int,
+    position: int,
+    last: np.ndarray,
+    recent: np.ndarray,
+    counts: np.ndarray,
 ) -> None:
-    """A cell is a distance as a small float: its top 9 bits, and how far they were shifted."""
-    now, work = np.uint32(position), np.empty(_CHUNK, np.uint32)
-    for start in range(0, len(outputs), _CHUNK):  # in three passes, so that the second vectorises
-        chunk = outputs[start : start + _CHUNK]
-        size = np.uint64(len(chunk))
-        for i in range(size):
-            value = np.uint16(chunk[i] >> shift)
-            work[i] = now - last[value]
-            last[value] = now
-            now = np.uint32(now + np.uint32(1))
-        for i in range(size):
-            top = leading_zeros(np.uint32(work[i] | np.uint32(1 << _FINE_BITS)))
-            exponent = np.uint32(np.uint32(31 - _FINE_BITS) - top)
-            work[i] = np.uint32(exponent << np.uint32(_FINE_BITS)) + np.uint32(work[i] >> exponent)
-        for i in range(size):
-            counts[work[i]] += 1
+    values, gaps = on_stack(CHUNK, np.uint16), on_stack(CHUNK, np.uint32)
+    for start in range(0, len(outputs), CHUNK):
+        chunk = outputs[start : start + CHUNK]
+        for i in range(0, len(chunk), LANES):
+            store(values, i, load(chunk, i) >> shift)
+        ahead, whole = address_of(chunk) + CHUNK * chunk.itemsize, len(chunk) & -_UNROLLED
+        for i in range(0, whole, _UNROLLED):
+            prefetch(ahead + i * chunk.itemsize)
+            for k in range(_UNROLLED):
+                _visit(values, np.uint64(i + k), position + start, last, gaps)
+        for i in range(whole, len(chunk)):
+            _visit(values, np.uint64(i), position + start, last, gaps)
+        for i in range(0, len(chunk), LANES):
+            store(values, i, (as_floats(load(gaps, i)) >> _DROPPED) - _BIAS & _CELLS - 1)
+        count_words(values[: len(chunk)], recent, counts, address_of(values), 0)
 
 
-def _edges() -> np.ndarray:
-    """The least distance in each cell, and the end of the last."""
-    cell = np.arange(_CELLS + 1)
-    exponent = np.maximum((cell >> _FINE_BITS) - 1, 0)
-    return cell - (exponent << _FINE_BITS) << exponent
+@lean_kernel
+def _visit(values: np.ndarray, i: np.uint64, first: int, last: np.ndarray, gaps: np.ndarray) -> None:
+    value, now = values[i], np.uint32(first + np.int64(i))
+    before, last[value] = last[value], now
+    gaps[i] = now - before
 
 
-_EDGES = _edges()[1 : 16 << _FINE_BITS]  # distances from 1 to 2^23, which is e^−128 rare
+#: The least distance in each cell in use: up to 2^23, which is e^−128 rare.
+_EDGES = np.concatenate([np.arange(1, 512), *(np.arange(256, 512) << e for e in range(1, 15))])
+_IN_USE = (_EDGES.astype(np.float32).view(np.uint32) >> _DROPPED) - _BIAS
 
 
 def expected_beyond(distance: np.ndarray, count: int) -> np.ndarray:
@@ -93,9 +102,10 @@ class Gaps(Accumulator):
     ) -> None:
         self.id = lane.id("gap", name)
         self._lane, self._what, self._outputs = lane, what, outputs
-        self._values, self._shift = values, np.uint64(shift)
+        self._values, self._shift = values, shift
         self.state = {
             "last": np.zeros(_VALUES, np.uint32),
+            "recent": np.zeros(_CELLS, np.uint8),
             "counts": np.zeros(_CELLS, np.int64),
             "values": np.zeros(1, np.int64),
         }
@@ -103,8 +113,12 @@ class Gaps(Accumulator):
     def feed(self, block: Block) -> None:
         state, values = self.state, self._values(block)
         position = (_START + int(state["values"][0])) % 2**32
-        _count_gaps(values, self._shift, position, state["last"], state["counts"])
+        _count_gaps(values, self._shift, position, state["last"], state["recent"], state["counts"])
         state["values"] += len(values)
+
+    def totals(self) -> np.ndarray:
+        """The count of gaps from each of the edges to the next."""
+        return (self.state["counts"] + self.state["recent"])[_IN_USE]
 
     def evidence(self) -> list[Evidence | NotRun]:
         count = int(self.state["values"][0])
@@ -116,7 +130,7 @@ class Gaps(Accumulator):
         if beyond[0] < MIN_EXPECTED:
             return NotRun(f"{self.id}/{name}", f"needs {MIN_EXPECTED} repeats to be expected")
         starts = _cuts(beyond, least, MIN_EXPECTED)
-        found = np.add.reduceat(self.state["counts"][1 : len(_EDGES) + 1], starts)
+        found = np.add.reduceat(self.totals(), starts)
         expected = -np.diff(beyond[starts], append=0)
         excess = (found - expected) / expected
         deviance = expected * ((1 + excess) * np.log1p(np.where(found, excess, 0)) - excess)

@@ -17,7 +17,7 @@ from functools import partial
 
 import numpy as np
 
-from ..jit import kernel, load_word, prefetch, trailing_zeros
+from ..jit import address_of, lean_kernel, load_word, prefetch, trailing_zeros
 from ..layout import Layout
 from ..theory.tails import log10_union
 from .base import Accumulator, Evidence, Family, Finding, NotRun, Unit
@@ -39,12 +39,12 @@ _LEVELS = np.cumsum([0, 1 << 17] + [1 << 14] * 8)
 _MARKS, _DISTANCE, _FIRST, _LAST, _START, _END = range(6)
 
 
-@kernel
+@lean_kernel
 def _mark_bytes(data: np.ndarray, ends: np.ndarray, marks: np.ndarray) -> None:
     """Put (end, key, key) in ``marks`` for the 16 bytes before each of the ``ends``."""
     for i in range(len(ends)):
         end = np.int64(ends[i])
-        prefetch(data, np.int64(ends[min(i + _AHEAD, len(ends) - 1)]) - 8)
+        prefetch(address_of(data) + np.int64(ends[min(i + _AHEAD, len(ends) - 1)]) - 8)
         marks[i, 0], marks[i, 1], marks[i, 2] = (
             end,
             load_word(data, end - 8),
@@ -52,7 +52,7 @@ def _mark_bytes(data: np.ndarray, ends: np.ndarray, marks: np.ndarray) -> None:
         )
 
 
-@kernel
+@lean_kernel
 def _mark_outputs(outputs: np.ndarray, start: int, bits: int, marks: np.ndarray) -> int:
     """The same for outputs that do not fill their bytes: the key is their latest 128 bits."""
     size, count = outputs.itemsize, 0
@@ -67,20 +67,20 @@ def _mark_outputs(outputs: np.ndarray, start: int, bits: int, marks: np.ndarray)
     return count
 
 
-@kernel
+@lean_kernel
 def _slot(low: np.uint64, high: np.uint64) -> int:
     mixed = (low + high * _MIX) * _MIX
     level = min(int(np.int64(trailing_zeros(mixed >> np.uint64(15)))) >> 2, len(_LEVELS) - 2)
     return _LEVELS[level] + np.int64(mixed >> np.uint64(50 if level else 47))
 
 
-@kernel
+@lean_kernel
 def _remember(marks: np.ndarray, offset: int, table: np.ndarray, found: np.ndarray) -> None:
     """Enter the marks, noting the first that is known and later ones at the same distance."""
     for i in range(len(marks)):
         end, low, high = np.int64(marks[i, 0]) + offset, marks[i, 1], marks[i, 2]
         slot, ahead = _slot(low, high), min(i + _AHEAD, len(marks) - 1)
-        prefetch(table, 3 * _slot(marks[ahead, 1], marks[ahead, 2]))
+        prefetch(address_of(table) + 24 * _slot(marks[ahead, 1], marks[ahead, 2]))
         if table[slot, 1] == low and table[slot, 2] == high and table[slot, 0]:
             distance = end - np.int64(table[slot, 0])
             if not found[_DISTANCE]:

@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from ..jit import find_byte, kernel, popcount, trailing_zeros
+from ..jit import find_byte, lean_kernel, on_stack, popcount, rarely, trailing_zeros
+
+_LINES = 512
 
 
 def places_of(data: np.ndarray, byte: int) -> np.ndarray:
@@ -12,25 +14,34 @@ def places_of(data: np.ndarray, byte: int) -> np.ndarray:
     return places[:count] if count >= 0 else np.flatnonzero(data == byte).astype(np.uint32)
 
 
-@kernel
+@lean_kernel
 def _find(data: np.ndarray, byte: np.uint8, places: np.ndarray) -> int:
-    """Returns how many there are, or −1 if there is no room for them."""
-    count, one = np.uint64(0), np.uint64(1)
-    whole = len(data) & -64
-    for start in range(0, whole, 64):
-        if count + np.uint64(128) > len(places):
-            return -1
-        found = find_byte(data, start, byte)
-        end = count + popcount(found)
-        # Two places are written whether or not they exist, which saves most mispredictions.
-        places[count] = np.uint64(start) + trailing_zeros(found)
-        found &= found - one
-        places[count + one] = np.uint64(start) + trailing_zeros(found)
-        found &= found - one
-        while found:
-            places[end - popcount(found)] = np.uint64(start) + trailing_zeros(found)
+    """Returns how many there are, or −1 if there is no room for them.
+
+    To spare mispredictions, a line is listed whether or not it has the byte, and two places are
+    written whether or not they exist; only the counts depend on the data.
+    """
+    masks, starts = on_stack(_LINES, np.uint64), on_stack(_LINES, np.uint32)
+    count, one, whole = np.uint64(0), np.uint64(1), len(data) & -64
+    for first in range(0, whole, 64 * _LINES):
+        lines = np.uint64(0)
+        for start in range(first, min(first + 64 * _LINES, whole), 64):
+            found = find_byte(data, start, byte)
+            masks[lines], starts[lines] = found, start
+            lines += np.uint64(found != 0)
+        for line in range(lines):
+            if rarely(count + np.uint64(128) > np.uint64(len(places))):
+                return -1
+            found, origin = masks[line], np.uint64(starts[line])
+            end = count + popcount(found)
+            places[count] = origin + trailing_zeros(found)
             found &= found - one
-        count = end
+            places[count + one] = origin + trailing_zeros(found)
+            found &= found - one
+            while found:
+                places[end - popcount(found)] = origin + trailing_zeros(found)
+                found &= found - one
+            count = end
     for at in range(whole, len(data)):
         places[count] = at
         count += np.uint64(data[at] == byte)

@@ -24,7 +24,7 @@ from ..sizes import MIB
 from .base import Accumulator, Evidence, Family, NotRun, Unit
 from .block import Block
 from .contrasts import xor_contrasts
-from .counting import MIN_WORDS, WORD_BITS, WordCounter, count_every, count_fields
+from .counting import MIN_WORDS, WORD_BITS, WordCounter, count_cover, count_fields
 from .effort import major, minor
 from .explaining import explainer
 from .lanes import Lane, lanes
@@ -40,8 +40,7 @@ class Words(WordCounter):
         self._lane, self._shift, self._cell_bits = lane, shift, cell_bits
 
     def feed(self, block: Block) -> None:
-        field = np.uint64(self._shift), np.uint64(self._cell_bits)
-        count_fields(self._lane.outputs(block), *field, *self.table(0))
+        count_fields(self._lane.outputs(block), self._shift, self._cell_bits, *self.table(0))
 
     def evidence(self) -> list[Evidence | NotRun]:
         longest = WORD_BITS // self._cell_bits
@@ -90,10 +89,7 @@ class Cover(WordCounter):
         self._lane = lane
 
     def feed(self, block: Block) -> None:
-        outputs = self._lane.outputs(block)
-        cells = outputs.view("<u2") if outputs.itemsize > 1 else outputs
-        for table in range(len(self._fields)):
-            count_every(cells, table, outputs.itemsize // cells.itemsize, *self.table(table)[1:])
+        count_cover(self._lane.outputs(block), self.state["recent"], self.state["counts"])
 
     def evidence(self) -> list[Evidence | NotRun]:
         lane, bits_id = self._lane, f"{self.id}/bits"

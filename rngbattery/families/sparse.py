@@ -17,22 +17,23 @@ from functools import partial
 
 import numpy as np
 
-from ..jit import kernel
+from ..jit import address_of, lean_kernel, on_stack, prefetch
 from ..layout import Layout
 from ..theory.sparse_tables import log10_signs
 from .base import Evidence, Family, Finding, Label, NotRun, Unit
 from .block import Block
 from .contrasts import Contrasts
-from .counting import MIN_WORDS, WORD_BITS, WordCounter, bump
+from .counting import CHUNK, MIN_WORDS, WORD_BITS, WordCounter, count_words
 from .explaining import explainer
 from .lanes import Lane
 from .scanning import places_of
 from .wording import listing, percent
 
 _PLACES = 4
+_AHEAD = 24
 
 
-@kernel
+@lean_kernel
 def _count_after_zeros(
     data: np.ndarray,
     zeros: np.ndarray,
@@ -46,12 +47,21 @@ def _count_after_zeros(
 
     The tables lie end to end in ``recent`` and ``counts``.
     """
-    for i in range(len(zeros)):
-        at = int(np.int64(zeros[i]))
-        if origin + at >= free and at + 2 * stride < len(data):
-            free = origin + at + 2 * stride + 1
+    words = on_stack(CHUNK, np.uint32)
+    for start in range(0, len(zeros), CHUNK):
+        count = np.uint64(0)
+        for i in range(start, min(start + CHUNK, len(zeros))):
+            prefetch(address_of(data) + np.int64(zeros[min(i + _AHEAD, len(zeros) - 1)]) + stride)
+            at = int(np.int64(zeros[np.uint64(i)]))
+            if at + 2 * stride >= len(data):
+                break
             word = data[np.uint64(at + stride)] | data[np.uint64(at + 2 * stride)] << 8
-            bump(recent, counts, np.uint32(((origin + at) & (_PLACES - 1)) << WORD_BITS | word))
+            words[count] = ((origin + at) & (_PLACES - 1)) << WORD_BITS | word
+            prefetch(address_of(recent) + np.int64(words[count]))
+            is_free = origin + at >= free
+            count += np.uint64(is_free)
+            free = max(free, (origin + at + 2 * stride + 1) * is_free)
+        count_words(words[:count], recent, counts, address_of(words), 0)
     return free
 
 

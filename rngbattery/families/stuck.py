@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from ..jit import kernel, leading_zeros, trailing_zeros
+from ..jit import LANES, leading_zeros, lean_kernel, load, trailing_zeros, where_equal
 from ..layout import Layout
 from ..theory.tails import log10_bonferroni
 from .base import Accumulator, Evidence, Finding, NotRun
@@ -15,7 +15,7 @@ _LATEST, _CHANGE, _RUN, _WORDS, _BEST, _BEST_END, _BEST_WORD = range(7)
 _CHUNK = 512
 
 
-@kernel
+@lean_kernel
 def _longest_run(words: np.ndarray, state: np.ndarray) -> None:
     """Track runs of bytes that equal the byte 8 before, if they take in a whole word."""
     three, eight = np.uint64(3), np.uint64(8)
@@ -23,8 +23,8 @@ def _longest_run(words: np.ndarray, state: np.ndarray) -> None:
     for start in range(0, len(words), _CHUNK):
         chunk = words[start : start + _CHUNK]
         equal = np.uint64(chunk[0] == latest)
-        for i in range(np.uint64(len(chunk) - 1)):
-            equal |= np.uint64(chunk[i] == chunk[i + np.uint64(1)])
+        for i in range(start, start + len(chunk) - 1, LANES):  # lanes beyond it err on the safe side
+            equal |= where_equal(load(words, i), load(words, i + 1))
         if not (equal or run) and len(chunk) > 1:
             latest, change = chunk[-1], chunk[-1] ^ chunk[-2]
             continue

@@ -34,7 +34,7 @@ from .counting import WordCounter, shortened
 from .effort import major, minor
 from .explaining import explainer
 from .lanes import Lane, lanes
-from .weight_kernels import LENGTH, apply_scores, count_weights, join_pairs
+from .weight_kernels import LENGTH, apply_scores, count_weights
 from .wording import listing
 
 MIN_BLOCKS = 64
@@ -47,7 +47,7 @@ _ORDERS = {
     "order4": (4, 4),
     "order5to8": (5, 8),
 }
-_LARGE = tuple(1 << power for power in range(7, 17))
+_LARGE = tuple(1 << power for power in range(6, 17))
 
 #: Given to the Latin-Hadamard matrix in this order, the cells get the level as score 1.
 _CELL_ORDER = [3, 1, 2, 0]
@@ -80,7 +80,7 @@ def _patterns(length: int, orders: tuple[int, int]) -> np.ndarray:
 
 
 class Weights(WordCounter):
-    """One size of block that is an integer, or the doubling sizes from 128 bits.
+    """Sizes of block that double from the first, whose blocks are integers.
 
     ``words`` gives the integers, of ``kept`` bits from each of the lane's outputs.
     """
@@ -99,17 +99,14 @@ class Weights(WordCounter):
         )
         self._lane, self._kept, self._sizes, self._words = lane, kept, sizes, words
         self._of = {"all": "", "low8": " of the low bytes", "low1": " of the low bits"}[name]
-        self.state["spare"] = np.full((len(sizes), 1), -1, np.int64)
+        self._edges = np.array([cells_of(size)[0] for size in sizes])
+        self.state["spare"] = np.full(len(sizes), -1, np.int64)
 
     def feed(self, block: Block) -> None:
+        tables = (self.state[key] for key in ("spare", "history", "recent", "counts"))
         words = self._words(block)
-        if len(self._sizes) == 1:
-            count_weights(words, False, cells_of(self._sizes[0])[0], *self.table(0))
-            return
-        for level, size in enumerate(self._sizes):
-            joined = np.empty(len(words) // 2 + 1, np.uint32)
-            words = joined[: join_pairs(words, level > 0, self.state["spare"][level], joined)]
-            count_weights(words, True, cells_of(size)[0], *self.table(level))
+        joined = np.empty(len(words) // 2 + 1 if len(self._sizes) > 1 else 0, np.uint16)
+        count_weights(words, self._edges, joined, *tables)
 
     def evidence(self) -> list[Evidence | NotRun]:
         return [item for level in range(len(self._sizes)) for item in self._evidence(level)]
@@ -189,13 +186,13 @@ def _views(lane: Lane, name: str, kept: int, small: Sequence[int]) -> list[Weigh
         return whole_words(lane.low_bits(block, kept), f"<u{size // 8}")
 
     views = [Weights(lane, name, kept, (size,), partial(words, size)) for size in small]
-    large = _LARGE if name == "all" else _LARGE[:6]
+    large = _LARGE if name == "all" else _LARGE[:7]
     return [*views, Weights(lane, name, kept, large, partial(words, 64))]
 
 
 def build(layout: Layout, effort: int = 1) -> list[Unit]:
     given, *others = lanes(layout)
-    *small, b64, large = _views(given, "all", given.bits, (8, 16, 32, 64))
+    *small, large = _views(given, "all", given.bits, (8, 16, 32))
     if given.bits > 8 and given.bits not in (16, 32, 64):
         small.append(Weights(given, "all", given.bits, (given.bits,), given.outputs))
     low = [
@@ -205,7 +202,7 @@ def build(layout: Layout, effort: int = 1) -> list[Unit]:
         if kept < lane.bits
         for view in _views(lane, f"low{kept}", kept, (8,) if lane.regrouped else (8, 32))
     ]
-    return [*major(small, effort), b64, large, *minor(low, effort)]
+    return [*major(small, effort), large, *minor(low, effort)]
 
 
 FAMILY = Family(

@@ -2,74 +2,70 @@
 
 import numpy as np
 
-from ..jit import kernel, popcount
-from .counting import bump
+from ..jit import LANES, address_of, exceeds, kernel, lean_kernel, load, on_stack, store, weights_of
+from .counting import CHUNK, count_cells
 
 #: The cells in a word.
 LENGTH = 8
 
-_CHUNK = 2048
+_HEAVIEST = np.uint32(0xFFFF)
 
 
-@kernel
+@lean_kernel
 def count_weights(
     words: np.ndarray,
-    weighed: bool,
     edges: np.ndarray,
+    joined: np.ndarray,
+    spare: np.ndarray,
     history: np.ndarray,
     recent: np.ndarray,
     counts: np.ndarray,
 ) -> None:
-    """Count the words of the cells of blocks: ``words`` themselves, or their weights.
+    """Count in table t the words of the cells of blocks of 2^t ``words``.
 
-    A block's cell is the number of ``edges`` that its weight exceeds.
+    A block's cell is the number of ``edges[t]`` that its weight exceeds. ``spare[t]`` is the
+    weight of a block that waits for its partner, or −1. ``joined`` is room for the pairs.
     """
-    cells, joined = np.empty(_CHUNK + LENGTH, np.uint16), np.empty(_CHUNK, np.uint16)
-    low, middle, high = np.uint16(edges[0]), np.uint16(edges[1]), np.uint16(edges[2])
-    for start in range(0, len(words), _CHUNK):
-        chunk = words[start : start + _CHUNK]
-        size = np.uint64(len(chunk))
-        for k in range(LENGTH - 1):
-            cells[k] = (history[0] >> np.uint64(2 * (LENGTH - 2 - k))) & np.uint64(3)
-        # Narrowing comes first, in a pass of its own, so that the others take 16-bit lanes.
-        for i in range(size if weighed else np.uint64(0)):
-            joined[i] = min(np.uint32(chunk[i]), np.uint32(0xFFFF))
-        for i in range(np.uint64(0) if weighed else size):
-            joined[i] = popcount(chunk[i])
-        for i in range(size):
-            weight = joined[i]
-            cell = np.uint16(weight > low) + np.uint16(weight > middle) + np.uint16(weight > high)
-            cells[i + np.uint64(LENGTH - 1)] = cell
-        for i in range(size):
-            word = np.uint16(0)
-            for k in range(LENGTH):
-                word = np.uint16(np.uint16(word << np.uint16(2)) | cells[i + np.uint64(k)])
-            joined[i] = word
-        for i in range(np.uint64(max(int(LENGTH - 1 - np.int64(history[1])), 0)), size):
-            bump(recent, counts, joined[i])
-        history[0] = joined[len(chunk) - 1]
-        history[1] += size
+    weights, size, stride = on_stack(CHUNK, np.uint16), len(words), words.itemsize
+    for t in range(len(edges)):
+        done = 0
+        for start in range(0, size, CHUNK):
+            count = min(size - start, CHUNK)
+            if t:
+                for i in range(0, count, LANES):
+                    store(weights, i, load(joined, start + i))
+            else:
+                for i in range(0, count, LANES):
+                    store(weights, i, weights_of(load(words, start + i)))
+            if t + 1 < len(edges):
+                done += _join_pairs(weights[:count], spare[t:], joined[done:])
+            _to_cells(weights, count, edges[t])
+            ahead = (address_of(joined) if t else address_of(words)) + (start + CHUNK) * stride
+            count_cells(weights, count, 2, history[t], recent[t], counts[t], ahead, stride)
+        size, stride = done, 2
 
 
-@kernel
-def join_pairs(words: np.ndarray, weighed: bool, spare: np.ndarray, joined: np.ndarray) -> int:
-    """Put the weights of pairs of blocks in ``joined``, and say how many.
+@lean_kernel
+def _to_cells(weights: np.ndarray, count: int, edges: np.ndarray) -> None:
+    low, middle, high = edges[0], edges[1], edges[2]
+    for i in range(0, count, LANES):
+        weight = load(weights, i)
+        store(weights, i, exceeds(weight, low) + exceeds(weight, middle) + exceeds(weight, high))
 
-    ``spare`` is the weight of a block left over from the last call, or −1.
-    """
-    used = done = 0
-    if spare[0] >= 0 and len(words):
-        joined[0] = np.uint64(spare[0]) + (words[0] if weighed else popcount(words[0]))
-        used = done = 1
-        spare[0] = -1
-    pairs = (len(words) - used) // 2
-    source, target = words[used:], joined[done:]
+
+@lean_kernel
+def _join_pairs(weights: np.ndarray, spare: np.ndarray, joined: np.ndarray) -> int:
+    """Put the sums of pairs of at least one weight in ``joined``, and say how many."""
+    used = int(spare[0] >= 0)
+    if used:
+        joined[0] = min(np.uint32(spare[0] + weights[0]), _HEAVIEST)
+    pairs, odd = divmod(len(weights) - used, 2)
+    source, target = weights[used:], joined[used:]
     for i in range(np.uint64(pairs)):
-        left, right = source[i + i], source[i + i + np.uint64(1)]
-        target[i] = left + right if weighed else popcount(left) + popcount(right)
-    if used + 2 * pairs < len(words):
-        spare[0] = words[-1] if weighed else popcount(words[-1])
-    return done + pairs
+        left, right = np.uint32(source[i + i]), np.uint32(source[i + i + np.uint64(1)])
+        target[i] = min(np.uint32(left + right), _HEAVIEST)
+    spare[0] = np.int64(weights[-1]) if odd else -1
+    return used + pairs
 
 
 @kernel
