@@ -139,7 +139,9 @@ def on_stack(typing_context: Any, length: Any, dtype: Any) -> Any:
         data.align = 64
         array, size = context.make_array(kind)(context, builder), dtype.dtype.bitwidth // 8
         shape, strides = [integer(length.literal_value)], [integer(size)]
-        context.populate_array(array, data=data, shape=shape, strides=strides, itemsize=size, meminfo=None)
+        context.populate_array(
+            array, data=data, shape=shape, strides=strides, itemsize=size, meminfo=None
+        )
         return array._getvalue()
 
     return kind(length, dtype), emit

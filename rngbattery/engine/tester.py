@@ -64,7 +64,7 @@ class Tester:
     def feed(self, data: np.ndarray) -> None:
         """Take the next block.
 
-        If it ``overlaps``, the block is in use until the next ``feed``, ``wait`` or ``look`` returns.
+        With ``overlaps`` it is in use until the next ``feed``, ``wait`` or ``look`` returns.
         """
         block, pool = Block(data, self.layout, self.position), self._pool
         units = [unit for unit in self.accumulators if _sees(unit, block.offset)]

@@ -25,9 +25,8 @@ from ..theory.tails import log10_bonferroni, log10_poisson_lower, log10_poisson_
 from .base import Evidence, Family, Finding, Unit
 from .explaining import explainer
 from .lanes import Lane, lanes
-from .points import join_fields
+from .points import joined_fields
 from .sampled import SampledTest
-from .sorting import count_repeats, sort_uniform
 from .wording import field_name
 
 _SMALL, _LARGEST, _FEWEST = 4096, 1 << 23, 512
@@ -36,6 +35,12 @@ _SMALL, _LARGEST, _FEWEST = 4096, 1 << 23, 512
 def _two_sided(count: int, mean: float, margin: float) -> float:
     upper = log10_poisson_upper(count, mean * (1 + margin))
     return log10_bonferroni(min(upper, log10_poisson_lower(count, mean * (1 - margin))), 2)
+
+
+def _count_repeats(sets: np.ndarray) -> int:
+    """How many values equal an earlier one of their set. The sets get sorted."""
+    sets.sort()
+    return int(np.count_nonzero(sets[..., 1:] == sets[..., :-1]))
 
 
 class Spacings(SampledTest):
@@ -66,13 +71,11 @@ class Spacings(SampledTest):
         step = max(self._step, min(-(-16 // bits), d))
         size = min(size, (len(outputs) - d) // step + 1)
         shift = 0 if self._end == "low" else self.lane.bits - bits
-        points, spare = np.empty(sets * size, np.uint64), np.empty(size, np.uint64)
-        join_fields(outputs, shift, bits, d, step, points)
-        repeats = 0
-        for one_set in points.reshape(sets, size):
-            sort_uniform(one_set, spare)
-            spacings = np.subtract(one_set[1:], one_set[:-1], out=spare[1:])
-            repeats += count_repeats(spacings, one_set[1:])
+        points = joined_fields(outputs, shift, bits, d, step, sets * size).reshape(sets, size)
+        points.sort()
+        for one_set in points:  # in place, as a large set is most of a run's memory
+            np.subtract(one_set[1:], one_set[:-1], out=one_set[:-1])
+        repeats = _count_repeats(points[:, :-1])
         mean = sets * size**3 / 2.0 ** (bits * d + 2)
         what = f"{sets * size:,} points made of {field_name(shift, bits)}"
         what += f" of {d} outputs in a row" if d > 1 else ""
@@ -107,10 +110,7 @@ class Collisions(SampledTest):
     def test(self, outputs: np.ndarray) -> Evidence:
         d, cells = self._dimensions, 2.0 ** (self._bits * self._dimensions)
         count = len(outputs) // d
-        points = np.empty(count, np.uint64)
-        join_fields(outputs, self._shift, self._bits, d, d, points)
-        points >>= np.uint64(64 - self._bits * d)
-        repeats = count_repeats(points, np.empty_like(points))
+        repeats = _count_repeats(joined_fields(outputs, self._shift, self._bits, d, d, count))
         load = count / cells
         mean = count * (count - 1) / (2 * cells) * (1 - load / 3 + load**2 / 12)
         return self.evidence(

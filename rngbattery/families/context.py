@@ -19,7 +19,7 @@ from functools import partial
 
 import numpy as np
 
-from ..jit import kernel
+from ..jit import kernel, lean_kernel, use_widest_vectors
 from ..layout import Layout
 from ..results.battery import Picture
 from ..theory import sparse_tables
@@ -30,7 +30,6 @@ from .explaining import explainer
 from .lanes import Lane, lanes
 from .points import join_fields
 from .sampled import SampledTest
-from .sorting import sort_uniform
 from .wording import field_name
 
 _MARGIN = 2  # outputs compared on each side of a context
@@ -43,16 +42,32 @@ def matching_places(outputs: np.ndarray, shift: int, bits: int, length: int) -> 
     """Rows (earlier, later): each place whose context was seen before, and where it last was."""
     keys = np.empty(len(outputs) - length + 1, np.uint64)
     join_fields(outputs, shift, bits, length, 1, keys)
-    spare = np.arange(len(keys), dtype=np.uint64)
-    keys |= spare
-    sort_uniform(keys, spare)
-    np.bitwise_xor(keys[1:], keys[:-1], out=spare[1:])
-    earlier = np.flatnonzero(spare[1:] < 1 << _PLACE_BITS)
-    places = keys[np.stack([earlier, earlier + 1], axis=1)] & np.uint64((1 << _PLACE_BITS) - 1)
-    return places.astype(np.int64)
+    _add_places(keys)
+    keys.sort()
+    return _equal_neighbours(keys)
+
+
+@lean_kernel
+def _add_places(keys: np.ndarray) -> None:
+    for i in range(np.uint64(len(keys))):
+        keys[i] |= i
 
 
 @kernel
+def _equal_neighbours(keys: np.ndarray) -> np.ndarray:
+    """The places of each two neighbouring keys that differ in nothing else."""
+    places, count = np.uint64((1 << _PLACE_BITS) - 1), 0
+    for i in range(len(keys) - 1):
+        count += (keys[i] ^ keys[i + 1]) <= places
+    pairs, count = np.empty((count, 2), np.int64), 0
+    for i in range(len(keys) - 1):
+        if (keys[i] ^ keys[i + 1]) <= places:
+            pairs[count, 0], pairs[count, 1] = keys[i] & places, keys[i + 1] & places
+            count += 1
+    return pairs
+
+
+@lean_kernel
 def _compare(
     outputs: np.ndarray,
     pairs: np.ndarray,
@@ -70,9 +85,10 @@ def _compare(
                 tables[i, 1, j, np.uint8((right - left) >> shift)] += 1
 
 
-@kernel
+@lean_kernel
 def _count_close(outputs: np.ndarray, pairs: np.ndarray, bits: int, close: np.ndarray) -> None:
     """Count in close[r − 1] the pairs whose outputs r places on are near each other."""
+    use_widest_vectors()
     up, half = np.uint64(64 - bits), np.uint64(1 << 63 - _FAR_PLACES)
     for n in range(len(pairs)):
         left, right = np.uint64(pairs[n, 0] + 1), np.uint64(pairs[n, 1] + 1)

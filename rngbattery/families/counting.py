@@ -4,7 +4,18 @@ import math
 
 import numpy as np
 
-from ..jit import LANES, address_of, lanes_of, lean_kernel, load, on_stack, prefetch, rarely, slide, store
+from ..jit import (
+    LANES,
+    address_of,
+    lanes_of,
+    lean_kernel,
+    load,
+    on_stack,
+    prefetch,
+    rarely,
+    slide,
+    store,
+)
 from ..theory.walsh import walsh_hadamard
 from .base import Accumulator
 

@@ -71,7 +71,9 @@ def _count_gaps(
 
 
 @lean_kernel
-def _visit(values: np.ndarray, i: np.uint64, first: int, last: np.ndarray, gaps: np.ndarray) -> None:
+def _visit(
+    values: np.ndarray, i: np.uint64, first: int, last: np.ndarray, gaps: np.ndarray
+) -> None:
     value, now = values[i], np.uint32(first + np.int64(i))
     before, last[value] = last[value], now
     gaps[i] = now - before

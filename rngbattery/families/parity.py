@@ -17,7 +17,19 @@ import math
 
 import numpy as np
 
-from ..jit import kernel, popcount
+from ..jit import (
+    LANES,
+    exceeds,
+    kernel,
+    lanes_of,
+    lean_kernel,
+    load,
+    popcount,
+    trailing_zeros,
+    use_widest_vectors,
+    weights_of,
+    where_equal,
+)
 from ..layout import Layout
 from .base import Evidence, Family, Unit
 from .contrasts import xor_contrasts
@@ -29,15 +41,14 @@ from .wording import Taps
 
 _WORDS = 8  # of 64 outputs each, in the wide search
 _FAINT_WORDS = 128
-_VECTOR = 8
-_MOST_CANDIDATES = 1 << 13
-_SIGMAS = 4.0
+_MOST_CANDIDATES = 1 << 16
+_LEAST_SIGMAS = 4.0
 
 #: XORs of 512 outputs tried for each output of the sample.
 _WORK = 200
 
 
-@kernel
+@lean_kernel
 def _note(found: np.ndarray, count: int, i: int, j: int, k: int, m: int) -> int:
     """Once ``found`` is full the flaw is gross, and more candidates add nothing."""
     if count < len(found):
@@ -52,35 +63,35 @@ def _search_widely(rows: np.ndarray, bits: int, quads: bool, margin: int, found:
     The first row of each is at lag 0, and the last row of all is zeros, to pad a triple to
     four. Rows have 8 words, and many XORs are counted at once. Returns how many were found.
     """
-    zero, padded = len(rows) - 1, np.uint64((len(rows) + _VECTOR - 1) & -_VECTOR)
-    least, span = np.uint64(32 * _WORDS - margin), np.uint64(2 * margin)
-    columns, ones = np.zeros((_WORDS, padded), np.uint64), np.empty(padded, np.uint64)
+    zero, count = len(rows) - 1, 0
+    columns = np.zeros((len(rows) // LANES + 1) * LANES * _WORDS, np.uint64)
     for m in range(zero):
         for w in range(_WORDS):
-            columns[w, m] = rows[m, w]
-    fixed, count = np.empty(_WORDS, np.uint64), 0
-    for i in range(bits):
-        for j in range(i + 1, zero):
-            for third in range(j + 1, zero if quads else j + 2):
-                k, first = (third, third + 1) if quads else (zero, third)
-                for w in range(_WORDS):
-                    fixed[w] = rows[i, w] ^ rows[j, w] ^ rows[k, w]
-                outside = np.uint64(0)
-                for m in range(np.uint64(first & -_VECTOR), padded):
-                    total = np.uint64(0)
+            columns[(m & -LANES) * _WORDS + w * LANES + m % LANES] = rows[m, w]
+    fixed = np.empty(_WORDS, np.uint64)
+    for j in range(1, zero):
+        for third in range(j + 1, zero if quads else j + 2):
+            k, first = (third, third + 1) if quads else (zero, third)
+            for w in range(_WORDS):
+                fixed[w] = rows[j, w] ^ rows[k, w]
+            for start in range(first & -LANES, zero, LANES):
+                for i in range(min(bits, j)):
+                    ones = lanes_of(margin - 32 * _WORDS, np.uint64)
                     for w in range(_WORDS):
-                        total += popcount(columns[w, m] ^ fixed[w])
-                    ones[m] = total
-                    outside |= np.uint64(total - least > span)
-                for last in range(first, zero if outside else 0):
-                    if ones[last] - least > span:
-                        count = _note(found, count, i, j, k, last)
+                        last = load(columns, start * _WORDS + w * LANES)
+                        ones = ones + weights_of(last ^ (fixed[w] ^ rows[np.uint64(i), w]))
+                    outside = where_equal(exceeds(ones, 2 * margin), 1)
+                    while outside:
+                        m = start + np.int64(trailing_zeros(outside))
+                        count = _note(found, count, i, j, k, m) if first <= m < zero else count
+                        outside &= outside - np.uint64(1)
     return count
 
 
 @kernel
 def _search_closely(rows: np.ndarray, bits: int, margin: int, found: np.ndarray) -> int:
     """The same for quads of long rows, one XOR at a time."""
+    use_widest_vectors()
     zero, fixed, count = len(rows) - 1, np.empty(_FAINT_WORDS, np.uint64), 0
     for i in range(bits):
         for j in range(i + 1, zero):
@@ -96,14 +107,24 @@ def _search_closely(rows: np.ndarray, bits: int, margin: int, found: np.ndarray)
     return count
 
 
-@kernel
+@lean_kernel
 def _count_ones(rows: np.ndarray, chosen: np.ndarray, ones: np.ndarray) -> None:
+    use_widest_vectors()
     for n in range(len(chosen)):
         i, j, k, m = chosen[n, 0], chosen[n, 1], chosen[n, 2], chosen[n, 3]
         total = np.uint64(0)
         for w in range(np.uint64(rows.shape[1])):
             total += popcount(rows[i, w] ^ rows[j, w] ^ rows[k, w] ^ rows[m, w])
         ones[n] = total
+
+
+def _sigmas(tried: int) -> float:
+    """How far an XOR must stand out, so that chance fills at most half of the candidates.
+
+    Beyond four sigma the normal law's two tails hold less than exp(−z²/2) / 5.
+    """
+    crowding = max(tried / (5 * _MOST_CANDIDATES / 2), 1)
+    return max(_LEAST_SIGMAS, math.sqrt(2 * math.log(crowding)))
 
 
 class Parities(SampledTest):
@@ -124,10 +145,9 @@ class Parities(SampledTest):
         outputs = outputs[-(learnt + 64 * later) :]
 
         found = np.empty((_MOST_CANDIDATES, 4), np.int64)
-        rows, margin = (
-            self._bits_by_lag(outputs, 0, words, span),
-            int(_SIGMAS * math.sqrt(16 * words)),
-        )
+        rows = self._bits_by_lag(outputs, 0, words, span)
+        tried = math.comb(span * bits, self._weight) - math.comb((span - 1) * bits, self._weight)
+        margin = int(_sigmas(tried) * math.sqrt(16 * words))
         if words == _WORDS:
             count = _search_widely(rows, bits, self._weight == 4, margin, found)
         else:

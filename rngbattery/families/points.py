@@ -2,16 +2,28 @@
 
 import numpy as np
 
-from ..jit import kernel
+from ..jit import lean_kernel
 
 
-@kernel
+def joined_fields(
+    outputs: np.ndarray, shift: int, bits: int, dimensions: int, step: int, count: int
+) -> np.ndarray:
+    """Point i joins a field of each output from i · step, the first at the top of its integer.
+
+    The integers have 32 bits where that is enough, as those sort twice as fast.
+    """
+    points = np.empty(count, np.uint32 if bits * dimensions <= 32 else np.uint64)
+    join_fields(outputs, shift, bits, dimensions, step, points)
+    return points
+
+
+@lean_kernel
 def join_fields(
     outputs: np.ndarray, shift: int, bits: int, dimensions: int, step: int, points: np.ndarray
 ) -> None:
-    """Point i joins a field of each output from i · step, the first at the top of 64 bits."""
+    """The same, into an array of either width."""
     drop, mask = np.uint64(shift), ~np.uint64(0) >> np.uint64(64 - bits)
-    times, up = mask + np.uint64(1), np.uint64(64 - bits * dimensions)
+    times, up = mask + np.uint64(1), np.uint64(8 * points.itemsize - bits * dimensions)
     point, at = np.uint64(0), np.uint64(0)
     for i in range(len(points)):
         for _ in range(step if i else dimensions):

@@ -13,6 +13,7 @@ from pytest import approx
 from streams_for_tests import good
 
 from rngbattery.families import (
+    birthday,
     context,
     difference,
     gap,
@@ -23,14 +24,13 @@ from rngbattery.families import (
     relations,
     repeat,
     serial,
-    sorting,
     sparse,
     stuck,
     weight,
 )
 from rngbattery.families.block import _DITHER_KEY, Block, pack
 from rngbattery.families.lanes import Lane
-from rngbattery.families.points import join_fields
+from rngbattery.families.points import joined_fields
 from rngbattery.families.scanning import places_of
 from rngbattery.layout import Layout
 from rngbattery.theory.walsh import walsh_hadamard
@@ -137,7 +137,7 @@ def test_a_pair_is_the_xor_that_it_names(seed, places, index, bits):
 def test_weight_counts(seed, places):
     data = good(3200, seed)
     units = weight._views(LANE, "all", 32, (8, 32))
-    for unit, table, size in ((0, 0, 8), (1, 0, 32), (2, 0, 128), (2, 3, 1024)):
+    for unit, table, size in ((0, 0, 8), (1, 0, 32), (2, 0, 64), (2, 1, 128), (2, 4, 1024)):
         if not table:
             feed(units[unit], data, places)
         blocks = [
@@ -169,8 +169,8 @@ def test_gap_counts(seed, places):
     unit = feed(
         gap._low_bits(Lane(Layout(16, 16), 16), 16), values.view("u1"), places, Layout(16, 16)
     )
-    cells = np.searchsorted(gap._EDGES, naive.gaps(values.tolist()), "right")
-    assert as_counter(unit.state["counts"][: len(gap._EDGES)]) == Counter(cells.tolist())
+    cells = np.searchsorted(gap._EDGES, naive.gaps(values.tolist()), "right") - 1
+    assert as_counter(unit.totals()) == Counter(cells.tolist())
 
 
 @given(st.integers(1, 3000), st.integers(2, 200_000))
@@ -248,22 +248,20 @@ def test_shortest_relation(seed, bits, lag):
     assert naive.xor_sum(outputs.tolist(), taps, degree + 1) == 192 - degree - 1
 
 
-@given(seeds, st.integers(0, 40_000), st.integers(0, 63))
-def test_sorting_and_repeats(seed, count, narrowing):
-    keys = good(8 * count, seed, np.uint64) >> np.uint64(narrowing)
-    expected = sorted(keys.tolist())
-    sorting.sort_uniform(keys, np.empty_like(keys))
-    assert keys.tolist() == expected
-    assert sorting.count_repeats(keys, np.empty_like(keys)) == count - len(set(expected))
+@given(seeds, st.integers(0, 400), st.integers(0, 63))
+def test_repeats_within_each_set(seed, count, narrowing):
+    sets = good(8 * 3 * count, seed, np.uint64).reshape(3, count) >> np.uint64(narrowing)
+    expected = sum(count - len(set(row)) for row in sets.tolist())
+    assert birthday._count_repeats(sets) == expected
 
 
 @given(seeds, st.integers(1, 16), st.integers(1, 4), st.integers(1, 4))
 def test_points(seed, bits, dimensions, step):
-    outputs, points, step = good(400, seed, "<u4"), np.empty(20, np.uint64), min(step, dimensions)
-    join_fields(outputs, 3, bits, dimensions, step, points)
+    outputs, step = good(400, seed, "<u4"), min(step, dimensions)
+    points = joined_fields(outputs, 3, bits, dimensions, step, 20)
     fields = [format((value >> 3) % 2**bits, f"0{bits}b") for value in outputs.tolist()]
-    joined = ["".join(fields[i * step :][:dimensions]).ljust(64, "0") for i in range(20)]
-    assert points.tolist() == [int(text, 2) for text in joined]
+    joined = ["".join(fields[i * step :][:dimensions]) for i in range(20)]
+    assert points.tolist() == [int(text.ljust(8 * points.itemsize, "0"), 2) for text in joined]
 
 
 @given(seeds, st.integers(1, 9))

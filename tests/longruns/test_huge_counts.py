@@ -89,7 +89,9 @@ class Draw:
         chances = -np.exp((np.array(edges[:-1]) - 1) * log_miss) * np.expm1(
             np.diff(edges) * log_miss
         )
-        state["counts"][len(chances) : 0 : -1] = self.counts(count - 2**16, chances[::-1])
+        state["counts"][gap._IN_USE[len(chances) - 1 :: -1]] = self.counts(
+            count - 2**16, chances[::-1]
+        )
 
     def after_zeros(self, unit, state):
         state["bytes"][:] = packed = self.outputs(unit._lane) * unit._lane.bits // 8
@@ -168,9 +170,9 @@ def test_gaps_are_right_where_their_positions_wrap():
         unit = next(unit for unit in units(Layout()) if isinstance(unit, gap.Gaps))
         unit.state["values"][:] = values_before
         unit.feed(random_block(Layout(), 8 * MIB, 1))  # every value is now known
-        unit.state["counts"][:] = 0
+        unit.state["counts"][:] = unit.state["recent"][:] = 0
         unit.feed(random_block(Layout(), MIB, 2))
-        return unit.state["counts"]
+        return unit.totals()
 
     for wrap in (2**31, 2**32, 2**48 + 2**31):
         assert (counted(wrap - 2 * MIB - 1000) == counted(0)).all()
