@@ -104,17 +104,6 @@ def address_of(typing_context: Any, data: Any) -> Any:
 
 
 @intrinsic
-def use_widest_vectors(typing_context: Any) -> Any:
-    """Let the kernel that calls this use 512-bit vectors, which LLVM shuns on Intel's CPUs."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        set.add(builder.function.attributes, '"prefer-vector-width"="512"')
-        return context.get_dummy_value()
-
-    return types.none(), emit
-
-
-@intrinsic
 def rarely(typing_context: Any, condition: Any) -> Any:
     """The condition, with a hint that keeps its branch out of the loop's way."""
 

@@ -52,7 +52,6 @@ find_byte = _Intrinsic("find_byte")
 load_word = _Intrinsic("load_word")
 prefetch = _Intrinsic("prefetch")
 address_of = _Intrinsic("address_of")
-use_widest_vectors = _Intrinsic("use_widest_vectors")
 on_stack = _Intrinsic("on_stack")
 rarely = _Intrinsic("rarely")
 

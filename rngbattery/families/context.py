@@ -19,7 +19,7 @@ from functools import partial
 
 import numpy as np
 
-from ..jit import kernel, lean_kernel, use_widest_vectors
+from ..jit import kernel, lean_kernel
 from ..layout import Layout
 from ..results.battery import Picture
 from ..theory import sparse_tables
@@ -88,7 +88,6 @@ def _compare(
 @lean_kernel
 def _count_close(outputs: np.ndarray, pairs: np.ndarray, bits: int, close: np.ndarray) -> None:
     """Count in close[r − 1] the pairs whose outputs r places on are near each other."""
-    use_widest_vectors()
     up, half = np.uint64(64 - bits), np.uint64(1 << 63 - _FAR_PLACES)
     for n in range(len(pairs)):
         left, right = np.uint64(pairs[n, 0] + 1), np.uint64(pairs[n, 1] + 1)

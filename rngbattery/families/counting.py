@@ -52,17 +52,21 @@ class WordCounter(Accumulator):
         """The arrays that a counting kernel takes."""
         return tuple(self.state[key][index] for key in ("history", "recent", "counts"))
 
-    def totals(self, index: int) -> np.ndarray:
-        return self.state["counts"][index] + self.state["recent"][index]
+    def totals(self, index: int, bits: int = WORD_BITS) -> np.ndarray:
+        """The counts of the words' low ``bits`` bits, as floats."""
+        table, (_, recent, counts) = np.zeros(1 << bits), self.table(index)
+        if recent.any() or counts.any():  # so that listing the tests compiles nothing
+            _add_up(recent, counts, table)
+        return table
 
     def components(self, index: int, bits: int = WORD_BITS) -> tuple[np.ndarray, int]:
         """The Hadamard z of every mask of a word's low ``bits`` bits, and the number of words."""
-        table = shortened(self.totals(index), bits)
-        if not table.any():  # so that listing the tests compiles nothing
+        table = self.totals(index, bits)
+        if not table[0] and not table.any():
             return table, 0
         walsh_hadamard(table)
         count = int(table[0])
-        table /= math.sqrt(count)
+        table *= 1 / math.sqrt(count)
         return table, count
 
     def settle(self) -> None:
@@ -70,11 +74,11 @@ class WordCounter(Accumulator):
         self.state["recent"][:] = 0
 
 
-def shortened(totals: np.ndarray, bits: int) -> np.ndarray:
-    """The counts of the words' low ``bits`` bits, as floats."""
-    if bits == WORD_BITS:
-        return totals.astype(np.float64)
-    return totals.reshape(-1, 1 << bits).sum(0, dtype=np.float64)
+@lean_kernel
+def _add_up(recent: np.ndarray, counts: np.ndarray, table: np.ndarray) -> None:
+    for start in range(0, len(counts), len(table)):
+        for i in range(np.uint64(len(table))):
+            table[i] += counts[np.uint64(start) + i] + recent[np.uint64(start) + i]
 
 
 @lean_kernel

@@ -17,7 +17,7 @@ from functools import partial
 
 import numpy as np
 
-from ..jit import kernel
+from ..jit import lean_kernel
 from ..layout import Layout
 from ..theory.tails import log10_binomial_two_sided, log10_bonferroni
 from . import residuals
@@ -30,7 +30,7 @@ _PLACES = 2  # "near 0" is a quarter of the circle
 _FEWEST, _MOST = 32, 1024
 
 
-@kernel
+@lean_kernel
 def _differences(rows: np.ndarray, near: np.ndarray) -> None:
     """Row j holds outputs j strides back. Difference row 0 again and again, counting each time."""
     orders, columns = len(near), np.uint64(rows.shape[1])

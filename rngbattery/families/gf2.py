@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from ..jit import kernel, popcount, trailing_zeros
+from ..jit import kernel, lean_kernel, popcount, trailing_zeros
 
 _ONE = np.uint64(1)
 _SIX = np.uint64(6)
 _LOW6 = np.uint64(63)
 
 
-@kernel
+@lean_kernel
 def add_row(rows: np.ndarray, target: int, source: int, start: int, stop: int) -> None:
     """Add words ``start`` to ``stop`` of one row to another."""
     to, of = np.uint64(target), np.uint64(source)
@@ -17,7 +17,7 @@ def add_row(rows: np.ndarray, target: int, source: int, start: int, stop: int) -
         rows[to, i] ^= rows[of, i]
 
 
-@kernel
+@lean_kernel
 def rank(rows: np.ndarray) -> int:
     """The rank of a matrix of shape (rows, words), which is destroyed."""
     count, words = rows.shape
@@ -31,15 +31,12 @@ def rank(rows: np.ndarray) -> int:
         found += 1
         bit = trailing_zeros(rows[i, first])
         for j in range(np.uint64(i + 1), np.uint64(count)):
-            # Half of the rows have the bit, so a branch here would be mispredicted.
-            if words == 1:
-                rows[j, 0] ^= rows[i, 0] & -((rows[j, 0] >> bit) & _ONE)
-            elif (rows[j, first] >> bit) & _ONE:
+            if (rows[j, first] >> bit) & _ONE:
                 add_row(rows, j, i, first & -8, words)
     return found
 
 
-@kernel
+@lean_kernel
 def _add_shifted(target: np.ndarray, source: np.ndarray, words: int, shift: int) -> None:
     """target += source · x^shift, for a source of ``words`` words after a word of zeros."""
     whole, part = np.uint64(shift) >> _SIX, np.uint64(shift) & _LOW6

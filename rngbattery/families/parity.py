@@ -26,7 +26,6 @@ from ..jit import (
     load,
     popcount,
     trailing_zeros,
-    use_widest_vectors,
     weights_of,
     where_equal,
 )
@@ -82,7 +81,7 @@ def _search_widely(rows: np.ndarray, bits: int, quads: bool, margin: int, found:
                         ones = ones + weights_of(last ^ (fixed[w] ^ rows[np.uint64(i), w]))
                     outside = where_equal(exceeds(ones, 2 * margin), 1)
                     while outside:
-                        m = start + np.int64(trailing_zeros(outside))
+                        m = start + int(np.int64(trailing_zeros(outside)))
                         count = _note(found, count, i, j, k, m) if first <= m < zero else count
                         outside &= outside - np.uint64(1)
     return count
@@ -91,7 +90,6 @@ def _search_widely(rows: np.ndarray, bits: int, quads: bool, margin: int, found:
 @kernel
 def _search_closely(rows: np.ndarray, bits: int, margin: int, found: np.ndarray) -> int:
     """The same for quads of long rows, one XOR at a time."""
-    use_widest_vectors()
     zero, fixed, count = len(rows) - 1, np.empty(_FAINT_WORDS, np.uint64), 0
     for i in range(bits):
         for j in range(i + 1, zero):
@@ -109,7 +107,6 @@ def _search_closely(rows: np.ndarray, bits: int, margin: int, found: np.ndarray)
 
 @lean_kernel
 def _count_ones(rows: np.ndarray, chosen: np.ndarray, ones: np.ndarray) -> None:
-    use_widest_vectors()
     for n in range(len(chosen)):
         i, j, k, m = chosen[n, 0], chosen[n, 1], chosen[n, 2], chosen[n, 3]
         total = np.uint64(0)

@@ -6,7 +6,7 @@ output in row r and column c, and every row starts with the ``reach`` outputs be
 
 import numpy as np
 
-from ..jit import kernel, lean_kernel, popcount, use_widest_vectors
+from ..jit import kernel, lean_kernel, popcount
 
 _CHUNK = 256  # columns at a time, so that all planes stay in the cache
 
@@ -14,7 +14,6 @@ _CHUNK = 256  # columns at a time, so that all planes stay in the cache
 @lean_kernel
 def transpose(outputs: np.ndarray, start: int, step: int, planes: np.ndarray) -> None:
     """Fill the 64 ``planes`` from the rows of ``outputs`` that begin ``step`` apart."""
-    use_widest_vectors()
     columns = planes.shape[1]
     for row in range(64):
         first = np.uint64(start + row * step)
@@ -37,7 +36,6 @@ def transpose(outputs: np.ndarray, start: int, step: int, planes: np.ndarray) ->
 @lean_kernel
 def add_differences(planes: np.ndarray, first_lag: int, counts: np.ndarray) -> None:
     """Add to counts[l, j, i] how often bit i differs from bit j at lag ``first_lag`` + l."""
-    use_widest_vectors()
     lags, bits, padded = counts.shape
     reach = np.uint64(first_lag + lags - 1)
     columns = np.uint64(planes.shape[1]) - reach

@@ -15,7 +15,7 @@ from functools import partial
 
 import numpy as np
 
-from ..jit import kernel
+from ..jit import lean_kernel
 from ..layout import Layout
 from ..results.battery import Picture
 from ..theory.gf2_laws import log10_rank_at_most, log10_rank_probability
@@ -26,10 +26,11 @@ from .explaining import explainer
 from .gf2 import rank
 from .lanes import Lane, lanes
 from .sampled import SampledTest
+from .small_ranks import small_ranks
 from .wording import percent
 
 
-@kernel
+@lean_kernel
 def _ranks(matrices: np.ndarray, ranks: np.ndarray) -> None:
     for i in range(len(matrices)):
         ranks[i] = rank(matrices[i])
@@ -51,9 +52,12 @@ class Ranks(SampledTest):
         size = self._size_of_matrix or math.isqrt(len(outputs) * self._kept) & -64
         count = len(outputs) * self._kept // size**2 if self._size_of_matrix else 1
         words = whole_words(pack(outputs, self._kept), "<u4" if size == 32 else "<u8")
-        matrices = words[: count * size * -(-size // 64)].astype(np.uint64).reshape(count, size, -1)
-        ranks = np.empty(count, np.int64)
-        _ranks(matrices, ranks)
+        matrices = words[: count * size * -(-size // 64)].reshape(count, size, -1)
+        if size == 32:
+            ranks = small_ranks(matrices[:, :, 0].T).astype(np.int64)
+        else:
+            ranks = np.empty(count, np.int64)
+            _ranks(matrices, ranks)
         lowest = log10_bonferroni(log10_rank_at_most(int(ranks.min()), size, size), count)
         full = 10 ** log10_rank_probability(size, size, size), int((ranks == size).sum())
         poor = 10 ** log10_rank_at_most(size - 2, size, size), int((ranks <= size - 2).sum())

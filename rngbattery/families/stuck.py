@@ -23,9 +23,8 @@ def _longest_run(words: np.ndarray, state: np.ndarray) -> None:
     for start in range(0, len(words), _CHUNK):
         chunk = words[start : start + _CHUNK]
         equal = np.uint64(chunk[0] == latest)
-        for i in range(
-            start, start + len(chunk) - 1, LANES
-        ):  # lanes beyond it err on the safe side
+        # A match in lanes beyond the chunk only costs the closer look below.
+        for i in range(start, start + len(chunk) - 1, LANES):
             equal |= where_equal(load(words, i), load(words, i + 1))
         if not (equal or run) and len(chunk) > 1:
             latest, change = chunk[-1], chunk[-1] ^ chunk[-2]

@@ -30,7 +30,7 @@ from ..theory.sparse_tables import log10_scores
 from .base import Evidence, Family, Finding, Label, NotRun, Unit
 from .block import Block, whole_words
 from .contrasts import Contrasts
-from .counting import WordCounter, shortened
+from .counting import WordCounter
 from .effort import major, minor
 from .explaining import explainer
 from .lanes import Lane, lanes
@@ -112,13 +112,13 @@ class Weights(WordCounter):
         return [item for level in range(len(self._sizes)) for item in self._evidence(level)]
 
     def _evidence(self, level: int) -> list[Evidence | NotRun]:
-        size, totals = self._sizes[level], self.totals(level)
-        count, prefix = int(totals.sum()), f"{self._prefix}/b{size}"
+        size, (_, recent, counts) = self._sizes[level], self.table(level)
+        count, prefix = int(counts.sum()) + int(recent.sum(dtype=np.uint32)), f"{self._prefix}/b{size}"
         if count < MIN_BLOCKS:
             return [NotRun(f"{prefix}/{name}", f"needs {MIN_BLOCKS} blocks") for name in _ORDERS]
         length = min(count.bit_length() // 2 + 1, LENGTH)
         p, matrix = cells_of(size)[1], _scores(size)
-        table = shortened(totals, 2 * length)
+        table = self.totals(level, 2 * length)
         apply_scores(table, matrix)
         seen = self._lane.bytes((count + LENGTH - 1) * size // self._kept)
         evidence: list[Evidence | NotRun] = []
