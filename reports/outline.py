@@ -1,6 +1,7 @@
 """What a report says of a result, whatever its kind, before any format lays it out."""
 
 import functools
+from collections import Counter
 from dataclasses import dataclass, field, replace
 from itertools import groupby
 from typing import Any
@@ -74,6 +75,7 @@ def _of_test(result: Result) -> Outline:
         "test, bytes, statistic, p, adjusted p, verdict, finding",
         [_test_row(test) for test in sorted(result.tests, key=lambda test: test.log10_p_adjusted)],
     )
+    echoes = Counter(test.echo_of for test in result.tests)
     families = groupby(result.tests, lambda test: test.family)
     rows = [_family_row(name, list(members)) for name, members in families]
     return Outline(
@@ -84,9 +86,9 @@ def _of_test(result: Result) -> Outline:
             *_reading(result.source),
             f"{result.battery} battery, alpha {result.alpha:g}, rngbattery {result.version}",
         ],
-        findings=[_test_item(test, result) for test in map(result.test, result.causes)],
+        findings=[_test_item(test, echoes[test.id]) for test in map(result.test, result.causes)],
         hints=result.hints,
-        cases=[_test_item(test, result) for test in result.tests],
+        cases=[_test_item(test, echoes[test.id]) for test in result.tests],
         tables=[
             _table(
                 "Families", "family, tests, not run, components, saw up to, failed, verdict", rows
@@ -103,11 +105,11 @@ def _in_its_own_digits(table: Table) -> Table:
     return replace(table, rows=tuple(rows))
 
 
-def _test_item(test: TestResult, result: Result) -> Item:
+def _test_item(test: TestResult, echoes: int) -> Item:
     figures = [f"p = {format_p(test.log10_p_adjusted)}"] if test.verdict != "not run" else []
     if failed := [c.z for c in test.components if c.verdict in ("fail", "suspect")]:
         figures.insert(0, f"z = {max(failed, key=abs):.1f}")
-    if echoes := sum(other.echo_of == test.id for other in result.tests):
+    if echoes:
         figures.append(f"{counted(echoes, 'more test')} as a consequence")
     lines: tuple[str, ...] = (test.finding,) if test.finding else ()
     if test.flaw and test.verdict == "fail":

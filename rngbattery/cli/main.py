@@ -79,7 +79,9 @@ def main() -> NoReturn:
     gc.set_threshold(100_000)  # imports make many objects and no garbage
     on_compile.append(lambda: say("compiling kernels for this machine; later runs start at once"))
     warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
-    sys.exit(int(_run() or 0))
+    code = int(_run() or 0)
+    gc.freeze()  # spares the exit a search for garbage among numba's objects
+    sys.exit(code)
 
 
 def _run() -> Exit | None:

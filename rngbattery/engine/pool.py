@@ -31,7 +31,8 @@ class Batch(Generic[T]):
 class Pool:
     """A unit's tasks run one at a time, in the order of their batches. The caller works too.
 
-    Threads prefer the units that they ran last, whose tables are in their cache.
+    Helpers take the longest tasks, which are spent in kernels, and the caller the shortest, which
+    are mostly Python. So they seldom want the GIL at once, and a unit tends to stay on its thread.
     """
 
     def __init__(self, threads: int | None) -> None:
@@ -40,7 +41,6 @@ class Pool:
         self._batches: list[Batch[Any]] = []
         self._busy: set[Unit] = set()
         self._seconds: dict[tuple[str, Unit], float] = {}
-        self._owners: dict[Unit, int] = {}
         self._error: BaseException | None = None
         self._closed = False
         self._helpers = [
@@ -61,7 +61,7 @@ class Pool:
 
     def finish(self, batch: Batch[T]) -> list[T]:
         """Work until the batch is done. Returns the results in the order of its tasks."""
-        self._work(lambda: len(batch.results) == len(batch.tasks))
+        self._work(lambda: len(batch.results) == len(batch.tasks), is_caller=True)
         if self._error:
             raise self._error
         with self._changed:
@@ -76,8 +76,8 @@ class Pool:
         for helper in self._helpers:
             helper.join()
 
-    def _work(self, is_done: Callable[[], bool]) -> None:
-        while claimed := self._claim(is_done):
+    def _work(self, is_done: Callable[[], bool], is_caller: bool = False) -> None:
+        while claimed := self._claim(is_done, is_caller):
             batch, unit = claimed
             start = time.thread_time()
             try:
@@ -90,19 +90,18 @@ class Pool:
                 self._busy.remove(unit)
                 self._changed.notify_all()
 
-    def _claim(self, is_done: Callable[[], bool]) -> tuple[Batch[Any], Unit] | None:
-        """Wait for a task: this thread's longest, or else the shortest of another's."""
-        thread = threading.get_ident()
+    def _claim(
+        self, is_done: Callable[[], bool], is_caller: bool
+    ) -> tuple[Batch[Any], Unit] | None:
+        """Wait for a task of the earliest batch that has one ready."""
         with self._changed:
             while not (is_done() or self._error):
                 for batch in self._batches:
-                    if ready := [unit for unit in batch.waiting if unit not in self._busy]:
-                        own = (unit for unit in ready if self._owners.get(unit, thread) == thread)
-                        unit = next(own, ready[-1])
-                        batch.waiting.remove(unit)
-                        self._busy.add(unit)
-                        self._owners[unit] = thread
-                        return batch, unit
+                    for unit in reversed(batch.waiting) if is_caller else batch.waiting:
+                        if unit not in self._busy:
+                            batch.waiting.remove(unit)
+                            self._busy.add(unit)
+                            return batch, unit
                 self._changed.wait()
         return None
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..families.block import ALIGNMENT
+from ..families.block import ALIGNMENT, aligned_zeros
 
 ReadInto = Callable[[memoryview], int]
 
@@ -32,7 +32,7 @@ class Reader:
         self._full: queue.SimpleQueue[tuple[np.ndarray, int] | None] = queue.SimpleQueue()
         self._kept = int(overlap)
         for _ in range(2 + _READ_AHEAD if overlap else 1):
-            self._free.put(_aligned(block_size))
+            self._free.put(aligned_zeros(block_size, np.uint8))
         self._lent: deque[np.ndarray] = deque()
         self._filling = (np.empty(0, np.uint8), 0)
         self._halted = False
@@ -109,10 +109,3 @@ class Reader:
                 self._full.put((buffer, size))
                 self._offset += size
                 self._filling = buffer, 0
-
-
-def _aligned(size: int) -> np.ndarray:
-    """A buffer that starts on a page, which speeds up both the copy into it and vector loads."""
-    room = np.empty(size + 4096, np.uint8)
-    start = -room.ctypes.data % 4096
-    return room[start : start + size]

@@ -14,6 +14,7 @@ T = TypeVar("T")
 #: Every block but the last of a run starts and ends at a multiple of this many bytes.
 ALIGNMENT = 1024
 
+_PAGE = 4096
 _DITHER_KEY = 0x72_6E_67_62_61_74_74_65_72_79
 
 
@@ -80,6 +81,14 @@ class Block:
         parts = np.array([scale >> 64, scale % (1 << 64)], np.uint64)
         _stretch(values, noise, parts, np.uint64(exact), stretched)
         return stretched
+
+
+def aligned_zeros(count: int, dtype: Any) -> np.ndarray:
+    """An array that starts on a page, which speeds up both copies into it and vector loads."""
+    size = count * np.dtype(dtype).itemsize
+    room = np.zeros(size + _PAGE, np.uint8)
+    start = -room.ctypes.data % _PAGE
+    return room[start : start + size].view(dtype)
 
 
 def whole_words(data: np.ndarray, dtype: Any) -> np.ndarray:

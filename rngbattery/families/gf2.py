@@ -10,14 +10,6 @@ _LOW6 = np.uint64(63)
 
 
 @lean_kernel
-def add_row(rows: np.ndarray, target: int, source: int, start: int, stop: int) -> None:
-    """Add words ``start`` to ``stop`` of one row to another."""
-    to, of = np.uint64(target), np.uint64(source)
-    for i in range(np.uint64(start), np.uint64(stop)):
-        rows[to, i] ^= rows[of, i]
-
-
-@lean_kernel
 def rank(rows: np.ndarray) -> int:
     """The rank of a matrix of shape (rows, words), which is destroyed."""
     count, words = rows.shape
@@ -29,10 +21,12 @@ def rank(rows: np.ndarray) -> int:
         if first == words:
             continue
         found += 1
-        bit = trailing_zeros(rows[i, first])
+        bit, pivot = trailing_zeros(rows[i, first]), np.uint64(i)
         for j in range(np.uint64(i + 1), np.uint64(count)):
-            if (rows[j, first] >> bit) & _ONE:
-                add_row(rows, j, i, first & -8, words)
+            # Half of the rows have the bit, so a branch here would be mispredicted.
+            chosen = -((rows[j, first] >> bit) & _ONE)
+            for w in range(np.uint64(first & -4), np.uint64(words)):
+                rows[j, w] ^= rows[pivot, w] & chosen
     return found
 
 

@@ -14,7 +14,7 @@ Usually failed by: LCGs with any modulus, multiply-with-carry, multiple recursiv
 and generators whose step is mostly additions and rotations.
 """
 
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -43,6 +43,7 @@ class Lattice(SampledTest):
         self._noise = 1 << int(0.45 * lane.bits) if noisy else 1
         self.least = self._learnt + _FEWEST_WINDOWS * dimension
         self.budget = self.least * (200 if dimension <= 8 else 16)
+        self.anchored = dimension > 8  # so that a dear reduction is done once, and then recalled
         if noisy:  # by far the dearest reduction, so it waits for a large input
             self.least = self.budget = 1 << 19
 
@@ -53,7 +54,7 @@ class Lattice(SampledTest):
         unseen = aligned[self._learnt :]
         windows = unseen[: len(unseen) // d * d].reshape(-1, d)
         best = 0.0, 0, [0] * d, unseen
-        for relation in _short_relations(learning.tolist(), bits, self._noise):
+        for relation in _short_relations(tuple(map(tuple, learning.tolist())), bits, self._noise):
             weights = np.array([h % 2**64 for h in relation], np.uint64)
             sums = windows @ weights - aligned[None, :d] @ weights
             near = residuals.count_near_zero(sums, _PLACES)
@@ -88,7 +89,10 @@ def _term(h: int, lag: int) -> str:
     return f"{'+' if h > 0 else '−'} {factor}x[{f'n−{lag}' if lag else 'n'}]"
 
 
-def _short_relations(windows: list[list[int]], bits: int, noise: int) -> list[list[int]]:
+@lru_cache(16)
+def _short_relations(
+    windows: tuple[tuple[int, ...], ...], bits: int, noise: int
+) -> list[list[int]]:
     """The shortest h that give every window the first one's sum, to about ``noise`` · |h|."""
     from flint import fmpz_mat
 

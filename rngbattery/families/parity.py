@@ -19,6 +19,7 @@ import numpy as np
 
 from ..jit import (
     LANES,
+    address_of,
     exceeds,
     kernel,
     lanes_of,
@@ -31,6 +32,7 @@ from ..jit import (
 )
 from ..layout import Layout
 from .base import Evidence, Family, Unit
+from .block import aligned_zeros
 from .contrasts import xor_contrasts
 from .explaining import explainer
 from .lanes import Lane
@@ -63,7 +65,8 @@ def _search_widely(rows: np.ndarray, bits: int, quads: bool, margin: int, found:
     four. Rows have 8 words, and many XORs are counted at once. Returns how many were found.
     """
     zero, count = len(rows) - 1, 0
-    columns = np.zeros((len(rows) // LANES + 1) * LANES * _WORDS, np.uint64)
+    columns = np.zeros((len(rows) // LANES + 2) * LANES * _WORDS, np.uint64)
+    columns = columns[-address_of(columns) % 64 // 8 :]  # from a cache line
     for m in range(zero):
         for w in range(_WORDS):
             columns[(m & -LANES) * _WORDS + w * LANES + m % LANES] = rows[m, w]
@@ -166,7 +169,7 @@ class Parities(SampledTest):
         planes = np.empty((64, span - 1 + words), np.uint64)
         transpose(outputs, start, words, planes)
         by_lag = np.lib.stride_tricks.sliding_window_view(planes[: self.lane.bits], words, axis=1)
-        rows = np.zeros((span * self.lane.bits + 1, words), np.uint64)
+        rows = aligned_zeros((span * self.lane.bits + 1) * words, np.uint64).reshape(-1, words)
         rows[:-1].reshape(span, -1, words)[:] = by_lag[:, ::-1].swapaxes(0, 1)
         return rows
 

@@ -23,7 +23,8 @@ class SampledTest(Probe):
     """Takes from ``least`` to ``most`` outputs, and ``budget`` of them below the first rung.
 
     Its work grows as the ``cost``-th power of its sample. Until it reaches its budget, it
-    runs again whenever its sample has grown by the factor ``step``.
+    runs again whenever its sample has grown by the factor ``step``. It takes the latest outputs,
+    unless it is ``anchored`` to the first ones until the first rung.
     """
 
     least: int
@@ -31,6 +32,7 @@ class SampledTest(Probe):
     most: int = 1 << 30
     cost: float = 1
     step: int = 2
+    anchored: bool = False
 
     def __init__(self, lane: Lane, test_id: str, effort: int) -> None:
         self.id = test_id
@@ -57,7 +59,8 @@ class SampledTest(Probe):
             stepped = self._level(size) > self._level(size_before)
             if size < 1.1 * size_before or not (is_final or stepped):
                 return []
-        return [self.test(outputs[-size:])]
+        first = 0 if self.anchored and not _rung(reach) else len(outputs) - size
+        return [self.test(outputs[first : first + size])]
 
     def evidence(self, outputs: int, **fields: Any) -> Evidence:
         return Evidence(id=self.id, bytes=self.lane.bytes(outputs), **fields)

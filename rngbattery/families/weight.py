@@ -113,7 +113,8 @@ class Weights(WordCounter):
 
     def _evidence(self, level: int) -> list[Evidence | NotRun]:
         size, (_, recent, counts) = self._sizes[level], self.table(level)
-        count, prefix = int(counts.sum()) + int(recent.sum(dtype=np.uint32)), f"{self._prefix}/b{size}"
+        count = int(counts.sum()) + int(recent.sum(dtype=np.uint32))
+        prefix = f"{self._prefix}/b{size}"
         if count < MIN_BLOCKS:
             return [NotRun(f"{prefix}/{name}", f"needs {MIN_BLOCKS} blocks") for name in _ORDERS]
         length = min(count.bit_length() // 2 + 1, LENGTH)

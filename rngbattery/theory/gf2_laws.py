@@ -1,10 +1,12 @@
 """Exact laws of the rank and the linear complexity of random bits."""
 
+import functools
 import math
 
 LOG10_2 = math.log10(2)
 
 
+@functools.lru_cache(1024)
 def log10_rank_probability(rank: int, rows: int, columns: int) -> float:
     """P(a random rows × columns matrix over GF(2) has this rank)."""
     total = -(rows - rank) * (columns - rank) * LOG10_2
