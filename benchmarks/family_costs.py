@@ -3,6 +3,7 @@
 import time
 from collections import Counter
 from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +12,10 @@ from tabulate import tabulate
 
 from rngbattery.batteries import find_battery
 from rngbattery.engine.plan import Plan
-from rngbattery.engine.pool import Pool
-from rngbattery.engine.reader import Reader
+from rngbattery.engine.pool import Batch, Pool
+from rngbattery.engine.run import Watch, read
 from rngbattery.engine.tester import Tester
+from rngbattery.families.base import Unit
 from rngbattery.sizes import GIB, MIB, parse_size
 from rngbattery.sources.open import open_input
 from rngbattery.sources.options import InputOptions
@@ -26,31 +28,27 @@ class Stopwatch(Pool):
         super().__init__(1)
         self.seconds: Counter[str] = Counter()
 
-    def run(self, tasks: Mapping[Any, Callable[[], Any]]) -> dict[Any, Any]:
-        results = {}
-        for key, task in tasks.items():
-            start = time.thread_time()
-            results[key] = task()
-            unit = key[0] if isinstance(key, tuple) else key
-            name = "digest and samples" if isinstance(unit, str) else unit.id.partition("/")[0]
-            self.seconds[name] += time.thread_time() - start
-        return results
+    def start(self, kind: str, tasks: Mapping[Unit, Callable[[], Any]]) -> Batch[Any]:
+        return super().start(kind, {u: partial(self._booked, u, tasks[u]) for u in tasks})
+
+    def _booked(self, unit: Unit, task: Callable[[], Any]) -> Any:
+        start = time.thread_time()
+        result = task()
+        self.seconds[unit.id.partition("/")[0]] += time.thread_time() - start
+        return result
 
 
 def costs(path: Path, width: int, size: int) -> dict[str, float]:
     """Seconds per GiB."""
-    plan, watch = Plan(battery=find_battery("default")), Stopwatch()
+    plan, stopwatch = Plan(battery=find_battery("default")), Stopwatch()
     with open_input(path, InputOptions(width=width)) as source:
-        tester = Tester(plan, source.layout, watch)
-        reader = Reader(source.readinto, 0, size, plan.block_size, 1)
+        tester = Tester(plan, source.layout, stopwatch)
         whole, own = time.process_time(), time.thread_time()
-        while not reader.ended:
-            if (data := reader.take(1)) is not None:
-                tester.feed(data)
-                if tester.at_doubling:
-                    tester.look()
+        read(source.readinto, tester, size, Watch(plan, None, None))
         whole, own = time.process_time() - whole, time.thread_time() - own
-    seconds = {"only reading": whole - own, **watch.seconds, "all": whole}
+    families = {name: stopwatch.seconds[name] for name in plan.battery.families}
+    seconds = {"only reading": whole - own, **{name: s for name, s in families.items() if s}}
+    seconds |= {"digest and engine": own - sum(families.values()), "all": whole}
     return {name: value * GIB / tester.position for name, value in seconds.items()}
 
 

@@ -1,4 +1,4 @@
-"""Single instructions that numba does not offer. LLVM emulates them where a CPU lacks them.
+"""Instructions and hints that numba does not offer. LLVM emulates what a CPU lacks.
 
 Kernels import these from ``jit``, which keeps numba out of start-up.
 """

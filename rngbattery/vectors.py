@@ -60,7 +60,8 @@ def load(typing_context: Any, data: Any, start: Any) -> Any:
         whole = builder.bitcast(source, padded.type)
         with builder.if_then(builder.icmp_signed("<", left, left.type(LANES)), likely=False):
             builder.store(vector.machine_type(None), padded)
-            cgutils.raw_memcpy(builder, padded, source, left, vector.bits // 8)
+            count = builder.select(builder.icmp_signed(">", left, left.type(0)), left, left.type(0))
+            cgutils.raw_memcpy(builder, padded, source, count, vector.bits // 8)
             ragged = builder.block
         place = builder.phi(padded.type)
         place.add_incoming(whole, before)

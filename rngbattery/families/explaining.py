@@ -1,7 +1,9 @@
 """Explaining a test: its family's opening, and what the parts of its id stand for."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+
+from ..errors import InputError
 
 _PARTS = {
     r"as(\d+)": "the stream regrouped into {}-bit outputs",
@@ -41,3 +43,11 @@ def _meaning(part: str) -> str | None:
         if match := re.fullmatch(pattern, part):
             return meaning.format(*match.groups())
     return None
+
+
+def explain_from(family: str, about: str | None, texts: Mapping[str, str], test_id: str) -> str:
+    """The text on one of a family's tests, or on the whole family."""
+    name, names = test_id.partition("/")[2], ", ".join(texts)
+    if name and name not in texts:
+        raise InputError(f"unknown test {test_id!r}; {family} has {names}")
+    return " ".join((texts[name] if name else f"{about} The tests are {names}.").split())

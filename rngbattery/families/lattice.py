@@ -35,7 +35,8 @@ _FEWEST_WINDOWS = 24
 class Lattice(SampledTest):
     """Learns from ``windows`` overlapping windows of ``dimension`` outputs."""
 
-    step = 16  # reduction is the cost, whatever the sample, so it is seldom repeated
+    step = 16
+    anchored = True  # reduction is the cost, so a growing sample recalls the same one
 
     def __init__(self, lane: Lane, dimension: int, windows: int, noisy: bool, effort: int) -> None:
         super().__init__(lane, lane.id("lattice", "noisy" if noisy else f"d{dimension}"), effort)
@@ -43,7 +44,6 @@ class Lattice(SampledTest):
         self._noise = 1 << int(0.45 * lane.bits) if noisy else 1
         self.least = self._learnt + _FEWEST_WINDOWS * dimension
         self.budget = self.least * (200 if dimension <= 8 else 16)
-        self.anchored = dimension > 8  # so that a dear reduction is done once, and then recalled
         if noisy:  # by far the dearest reduction, so it waits for a large input
             self.least = self.budget = 1 << 19
 
@@ -65,7 +65,7 @@ class Lattice(SampledTest):
             statistic=best[1],
             log10_p=log10_bonferroni(best[0], _CANDIDATES),
             finding=partial(self._finding, *best[2:]),
-            details={"relation": best[2]} if best[0] < -3 else {},
+            details={"relation": [*best[2]]} if best[0] < -3 else {},
             complexity=23 + d / 100 + self.lane.regrouped / 50,
         )
 
@@ -115,7 +115,8 @@ def build(layout: Layout, effort: int = 1) -> list[Unit]:
     if not usable:
         return []
     given, *others = usable
-    shapes = [(4, 8, False), (8, 12, False), (16, 12, False), (32, 12, False), (24, 32, True)]
+    # A relation that holds only roughly needs more windows to stand out from chance ones.
+    shapes = [(4, 16, False), (8, 24, False), (16, 12, False), (32, 12, False), (24, 32, True)]
     widest = 3 if effort == 0 else 5 if 24 <= given.bits <= 32 or effort > 1 else 4
     return [
         *(Lattice(given, *shape, effort) for shape in shapes[:widest]),

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..theory.gf2_laws import log10_rank_probability
-from .named_p import Cells
+from .trial_cells import TrialCells
 
 
 def small_ranks(rows: np.ndarray) -> np.ndarray:
@@ -18,8 +18,10 @@ def small_ranks(rows: np.ndarray) -> np.ndarray:
     return (rows != 0).sum(axis=0, dtype=np.uint8)
 
 
-def rank_cells(rows: int, columns: int, lowest: int) -> Cells:
+def rank_cells(rows: int, columns: int, lowest: int) -> TrialCells:
     """The ranks from ``lowest``, which takes all below it, to full."""
     p = [10 ** log10_rank_probability(r, rows, columns) for r in range(lowest + 1, rows + 1)]
     trials = f"{rows}×{columns} binary matrices"
-    return Cells("rank", trials, lowest, np.array([1 - sum(p), *p]), (True, False), "structure")
+    return TrialCells(
+        "rank", trials, lowest, np.array([1 - sum(p), *p]), (True, False), "structure"
+    )

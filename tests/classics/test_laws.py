@@ -8,7 +8,8 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from rngbattery.families.named_p import Label, as_components
+from rngbattery.families.base import Label
+from rngbattery.families.published_p import as_components
 from rngbattery.theory import concentration, kolmogorov
 
 

@@ -58,6 +58,14 @@ def test_results_depend_on_neither_blocks_nor_threads(layout):
     assert others == [first, first]
 
 
+def test_a_buffer_is_not_refilled_while_a_thread_still_counts_it():
+    """The reader here is far faster than the units, and has few buffers for many blocks."""
+    data = good(3 * MIB)
+    plans = (dataclasses.replace(PAPER, block_size=16384, threads=threads) for threads in (1, 4))
+    alone, together = (run(Dribble(data), plan) for plan in plans)
+    assert together == alone
+
+
 def test_thinned_views_report_what_they_saw():
     seen = {
         t.id: t.bytes for t in run_generator("pcg64", "1GiB", ["serial/top8", "serial/bits"]).tests

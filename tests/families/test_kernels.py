@@ -7,6 +7,7 @@ from fractions import Fraction
 
 import naive_families as naive
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
@@ -88,6 +89,58 @@ def test_word_counts(seed, bits, shift, places):
     unit = feed(serial.Words(LANE, "x", shift, bits), data, places)
     cells = [(value >> shift) % 2**bits for value in data.view("<u4").tolist()]
     assert as_counter(unit.totals(0)) == naive.words(cells, 16 // bits, 2**bits)
+
+
+def lopsided(size, seed):
+    """Random bytes between stretches that overflow every narrow counter many times."""
+    data = good(size, seed)
+    data[size // 5 : size // 3] &= 0x11
+    data[size // 2 : 3 * size // 4] = 0xFF
+    return data
+
+
+@pytest.mark.parametrize(("width", "bits"), [(8, 3), (16, 1), (32, 7), (64, 2)])
+def test_word_counts_over_many_chunks(width, bits):
+    data, layout = lopsided(width * 1111, width), Layout(width, width)
+    unit = serial.Words(Lane(layout, width), "x", width - bits, bits)
+    cells = (data.view(layout.dtype) >> width - bits).tolist()
+    length = 16 // bits
+    found = feed(unit, data, [5, 777], layout).totals(0, length * bits)
+    assert as_counter(found) == naive.words(cells, length, 2**bits)
+
+
+@pytest.mark.parametrize(("width", "bits"), [(8, 8), (32, 32), (64, 37), (64, 64)])
+def test_covering_cells_over_many_pieces(width, bits):
+    data, layout = lopsided(700_008, width), Layout(width, bits)
+    unit = feed(serial.Cover(Lane(layout, bits)), data, [3], layout)
+    outputs = data.view(layout.dtype).astype(np.uint64) & 2**bits - 1
+    for table, shift in enumerate(range(0, bits, 16)):
+        expected = np.bincount((outputs >> shift & 0xFFFF).astype(int), minlength=2**16)
+        assert (unit.totals(table) == expected).all()
+
+
+def test_weights_of_every_size_over_many_chunks():
+    """A block of 65,536 ones weighs more than 16 bits hold."""
+    data = lopsided(400_008, 1)
+    unit = feed(weight._views(LANE, "all", 32, ())[0], data, [1, 4098, 9999])
+    for table, size in enumerate(weight._LARGE):
+        blocks = np.unpackbits(data)[: len(data) * 8 // size * size].reshape(-1, size).sum(1)
+        cells = np.searchsorted(weight.cells_of(size)[0], blocks).tolist()
+        assert as_counter(unit.totals(table)) == naive.words(cells, 8, 4)
+
+
+def test_gaps_over_many_chunks():
+    data, layout = lopsided(600_010, 1), Layout(16, 16)
+    unit = feed(gap._low_bits(Lane(layout, 16), 16), data, [1, 4098], layout)
+    cells = np.searchsorted(gap._EDGES, naive.gaps(data.view("<u2").tolist()), "right") - 1
+    assert as_counter(unit.totals()) == Counter(cells.tolist())
+
+
+def test_counts_after_zeros_over_many_chunks():
+    data = lopsided(200_003, 1)
+    unit = feed(sparse.AfterZeros(LANE, "x", 4), data, [4098])
+    found = {(p, word): n for p in range(4) for word, n in as_counter(unit.totals(p)).items()}
+    assert found == naive.after_zeros(data.tolist(), 4)
 
 
 def test_narrow_counters_spill():
@@ -197,7 +250,7 @@ def test_longest_stuck_stretch(seed, places, stretches):
     assert unit.evidence()[0].statistic == naive.longest_stuck(data.tolist())
 
 
-@given(seeds, st.integers(0, 9000), st.sampled_from([2, 60, 255]))
+@given(seeds, st.integers(0, 70_000), st.sampled_from([2, 60, 255]))
 def test_places_of_a_byte(seed, size, values):
     data = good(size, seed) % values
     assert places_of(data, 1).tolist() == [i for i, byte in enumerate(data) if byte == 1]
@@ -285,19 +338,36 @@ def test_the_search_finds_a_planted_recurrence(seed, rule, a, b):
     assert [rule, a, b] in found.tolist()
 
 
+@settings(max_examples=9)
 @given(seeds, st.sampled_from([(False, 8), (True, 8), (True, 128)]))
 def test_the_parity_search_misses_nothing(seed, shape):
-    (quads, words), found = shape, np.empty((999, 4), int)
-    rows = good(8 * words * 13, seed, np.uint64).reshape(13, words)
-    rows[12] = 0
+    (quads, words), found = shape, np.empty((30_000, 4), int)
+    rows = good(8 * words * 36, seed, np.uint64).reshape(36, words)
+    rows[35] = 0
     if words == 8:
         count = parity._search_widely(rows, 4, quads, 20, found)
     else:
         count = parity._search_closely(rows, 4, 20, found)
-    chosen = [c for c in itertools.combinations(range(12), 3 + quads) if c[0] < 4]
-    ones = [int(np.bitwise_count(np.bitwise_xor.reduce(rows[list(c)])).sum()) for c in chosen]
+    chosen = [c for c in itertools.combinations(range(35), 3 + quads) if c[0] < 4]
+    ones = np.bitwise_count(np.bitwise_xor.reduce(rows[chosen], axis=1)).sum(1).tolist()
     expected = {c for c, n in zip(chosen, ones, strict=True) if abs(n - 32 * words) > 20}
-    assert {tuple(i for i in row if i < 12) for row in found[:count].tolist()} == expected
+    assert {tuple(i for i in row if i < 35) for row in found[:count].tolist()} == expected
+
+
+def test_a_relation_longer_than_a_vector():
+    outputs = good(64 * 150, 1) % 4
+    for t in range(2500, len(outputs)):
+        outputs[t] = outputs[t] & 2 | (outputs[t - 2500] >> 1 ^ outputs[t - 7]) & 1
+    degree, masks = relations.shortest_relation(outputs, 2, trace=True)
+    assert (degree, as_counter(masks)) == (2500, {0: 1, 7: 1, 2500: 2})
+
+
+def test_chance_leaves_the_parity_search_room_for_the_last_bit():
+    """In a search this wide, over 26,000 XORs are four sigma out by chance."""
+    outputs = good(4 << 21, 1, "<u4")
+    outputs[100:] = outputs[100:] & 2**31 - 1 | (outputs[:-100] ^ outputs[1:-99]) << 31
+    found = parity.Parities(LANE, "triples", 3, 8, 1).test(outputs)
+    assert found.finding().text == "Bit 31 XOR bit 0 at lag 99 XOR bit 0 at lag 100 is always 0."
 
 
 @given(seeds, st.integers(1, 3))

@@ -54,6 +54,16 @@ def test_first_runs_at_once_share_a_cache_and_say_that_they_compile(cli, tmp_pat
     assert {done.stdout for done in first} == {later.stdout}
 
 
+def test_a_processor_with_no_wide_vectors_gives_the_same_counts(cli, tmp_path):
+    """LLVM's generic target has neither AVX nor a popcount instruction."""
+    plain = {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}
+    env = os.environ | plain | {"RNGBATTERY_CACHE_DIR": str(tmp_path)}
+    words = ["test", "-g", "pcg64", "--max-bytes", "300KiB", "--json"]
+    for test in ("serial/low4", "weight/all/b64", "gap/low1", "sparse", "linear/all", "repeat"):
+        words += ["--only", test]
+    assert json.loads(cli(*words, env=env).stdout) == json.loads(cli(*words).stdout)
+
+
 def test_a_cache_that_cannot_be_written_only_costs_time(cli, tmp_path):
     (tmp_path / "file").touch()
     env = os.environ | {"RNGBATTERY_CACHE_DIR": str(tmp_path / "file" / "cache")}

@@ -17,7 +17,8 @@ from ...theory.tails import (
     log10_union,
 )
 from ..base import Components, Finding, Label
-from ..named_p import Cells, as_components
+from ..published_p import as_components
+from ..trial_cells import TrialCells
 
 #: Where a mean and a standard deviation come from simulation, or the law is only close to
 #: normal, the verdict takes the deviation to be this much larger.
@@ -78,7 +79,7 @@ def field(shift: int, bits: int) -> Label:
     return Label(f"b{shift}-{shift + bits - 1}", f"bits {shift} to {shift + bits - 1}")
 
 
-def cell_part(label: Label, cells: Cells, counts: np.ndarray, where: str = "") -> Part:
+def cell_part(label: Label, cells: TrialCells, counts: np.ndarray, where: str = "") -> Part:
     """Pearson's test of counts in cells."""
     statistic, log10_p = cells.pearson(counts)
     return Part(label, statistic, log10_p, cells.safe(counts), lambda: cells.finding(counts, where))

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from ...layout import Layout
 from ...sizes import format_size
 from ..base import Family, Unit
-from ..named_p import explain_from
+from ..explaining import explain_from
 from . import games, monkeys, ones, order, ranks, spacings
 from .base import DiehardTest
 from .unit import DiehardUnit

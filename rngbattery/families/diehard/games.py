@@ -7,7 +7,7 @@ import numpy as np
 from ...jit import kernel
 from ...theory.tails import log10_binomial_two_sided, log10_normal_two_sided
 from ..base import Finding, Label
-from ..named_p import Cells
+from ..trial_cells import TrialCells
 from .base import DiehardTest, Outcome, Part, best_of, cell_part
 
 _HALF = np.uint64(32)
@@ -76,7 +76,7 @@ class Squeeze(DiehardTest):
 
     def __init__(self) -> None:
         p = np.add.reduceat(squeeze_law(), [0, *range(_FEWEST_SQUEEZES + 1, _MOST_SQUEEZES)])
-        self._cells = Cells("number of steps", "squeezes", _FEWEST_SQUEEZES, _with_rest(p))
+        self._cells = TrialCells("number of steps", "squeezes", _FEWEST_SQUEEZES, _with_rest(p))
 
     def tally(self, words: np.ndarray) -> np.ndarray:
         steps = np.empty(100_000, np.int64)
@@ -121,7 +121,7 @@ class Craps(DiehardTest):
 
     #: The games take 1,350,300 ± 2,700 words.
     name, words, shape, complexity = "craps", 1_380_000, (1 + _MOST_THROWS,), 55
-    _cells = Cells("number of throws", "games of craps", 1, _throw_law(), (False, True))
+    _cells = TrialCells("number of throws", "games of craps", 1, _throw_law(), (False, True))
 
     def tally(self, words: np.ndarray) -> np.ndarray:
         throws = np.empty(200_000, np.int64)
@@ -166,14 +166,14 @@ class Gcd(DiehardTest):
     Congruential generators fail."""
 
     name, words, rounds, shape = "gcd", 2 * 50_000, 200, (_MOST_GCD + len(_STEPS) + 1,)
-    _divisors = Cells(
+    _divisors = TrialCells(
         "greatest common divisor",
         "pairs of words",
         1,
         _with_rest(6 / (math.pi * np.arange(1, _MOST_GCD)) ** 2),
         (False, True),
     )
-    _steps = Cells(
+    _steps = TrialCells(
         "number of Euclid's steps", "pairs of words", _FEWEST_STEPS, _with_rest(np.array(_STEPS))
     )
 

@@ -11,7 +11,7 @@ from ...theory.sparse_tables import log10_scores
 from ...theory.tails import log10_bonferroni, log10_chi2_upper, log10_union
 from ...theory.words import components, word_counts
 from ..base import Components, Finding, Label
-from ..named_p import log10_words_two_sided
+from ..published_p import log10_words_two_sided
 from .base import MARGIN, DiehardTest, Outcome, Part, best_of, field
 
 _CELLS, _LENGTH = 5, 5

@@ -11,7 +11,8 @@ from ...jit import kernel
 from ...theory.concentration import deviances
 from ...theory.tails import log10_chi2_upper, log10_normal_two_sided, log10_union
 from ..base import Finding, Label
-from ..named_p import Cells, log10_words_two_sided
+from ..published_p import log10_words_two_sided
+from ..trial_cells import TrialCells
 from .base import DiehardTest, Outcome, Part, best_of
 
 _WINDOW = 5
@@ -120,7 +121,7 @@ class Runs(DiehardTest):
     #: An independent run takes e words on average, so the sample holds 36,788 ± 62 of them.
     _independent = 36_000
     _at_least = np.array([1 / math.factorial(k) for k in range(1, _LONGEST + 1)])
-    _cells = Cells("length", "runs", 1, -np.diff(_at_least, append=0), (False, True))
+    _cells = TrialCells("length", "runs", 1, -np.diff(_at_least, append=0), (False, True))
 
     def tally(self, words: np.ndarray) -> np.ndarray:
         counts = np.zeros(self.shape, np.int64)

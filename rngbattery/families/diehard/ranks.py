@@ -4,8 +4,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..named_p import Cells
 from ..small_ranks import rank_cells, small_ranks
+from ..trial_cells import TrialCells
 from .base import DiehardTest, Outcome, best_of, cell_part, field
 
 #: Matrices eliminated at once: few enough to stay in the cache.
@@ -18,7 +18,7 @@ class _Rank(DiehardTest):
     rows: ClassVar[int]
     columns: ClassVar[int]
     shifts: ClassVar[range]
-    cells: ClassVar[Cells]
+    cells: ClassVar[TrialCells]
     complexity = 40
 
     def tally(self, words: np.ndarray) -> np.ndarray:

@@ -10,7 +10,7 @@ from ...theory import kolmogorov
 from ...theory.concentration import log10_poisson_two_sided
 from ...theory.tails import LN10, log10_chi2_upper, log10_union
 from ..base import Finding
-from ..named_p import Cells
+from ..trial_cells import TrialCells
 from .base import DiehardTest, Outcome, Part, best_of, field, repeated, repeated_normal
 
 _BIRTHDAYS, _DAY_BITS, _YEARS = 512, 24, 500
@@ -26,7 +26,7 @@ class BirthdaySpacings(DiehardTest):
     and a multinomial bound. Additive lagged Fibonacci generators with short lags fail."""
 
     name, words, shape, complexity = "birthday-spacings", _BIRTHDAYS * _YEARS, (9, _YEARS), 45
-    cells = Cells(
+    cells = TrialCells(
         "number of repeated spacings",
         f"sets of {_BIRTHDAYS} birthdays",
         0,

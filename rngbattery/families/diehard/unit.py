@@ -9,7 +9,7 @@ from ...results.battery import Table
 from ...sizes import format_size
 from ..base import Evidence, NotRun
 from ..block import Block, whole_words
-from ..named_p import plain
+from ..published_p import plain
 from ..rounds import Rounds
 from .base import DiehardTest, Outcome
 

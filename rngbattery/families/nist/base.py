@@ -7,7 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from ..base import Finding, Label
-from ..named_p import Cells
+from ..trial_cells import TrialCells
 
 
 class SequenceTest(ABC):
@@ -60,7 +60,7 @@ class SequenceTest(ABC):
 class CellTest(SequenceTest):
     """A test that sorts blocks into cells, whose probabilities the standard may give roughly."""
 
-    cells: Cells
+    cells: TrialCells
     published: np.ndarray | None = None
 
     @property

@@ -8,8 +8,8 @@ import numpy as np
 from ...jit import kernel
 from ...theory.gf2_laws import log10_complexity_probability
 from ..gf2 import shortest_register
-from ..named_p import Cells
 from ..small_ranks import rank_cells, small_ranks
+from ..trial_cells import TrialCells
 from .base import CellTest, in_blocks
 
 #: From this many bits on: the block length, the lowest cell, and the reference's probabilities.
@@ -71,7 +71,7 @@ class LongestRun(CellTest):
         limits = range(lowest + 1, lowest + len(published))
         below = [match_probabilities(self._block, ones, 1)[0] for ones in limits]
         trials = f"blocks of {self._block:,} bits"
-        self.cells = Cells("longest run of ones", trials, lowest, np.diff([0, *below, 1]))
+        self.cells = TrialCells("longest run of ones", trials, lowest, np.diff([0, *below, 1]))
 
     def tally(self, bits: np.ndarray) -> np.ndarray:
         return self.cells.count(_scan(bits, self._block)[0])
@@ -88,7 +88,9 @@ class OverlappingTemplate(CellTest):
         super().__init__(n, exact)
         p = match_probabilities(_TEMPLATE_BLOCK, _TEMPLATE, _MOST_MATCHES)
         quantity = f"count of {'1' * _TEMPLATE}"
-        self.cells = Cells(quantity, f"blocks of {_TEMPLATE_BLOCK:,} bits", 0, p, (False, True))
+        self.cells = TrialCells(
+            quantity, f"blocks of {_TEMPLATE_BLOCK:,} bits", 0, p, (False, True)
+        )
         eta = (_TEMPLATE_BLOCK - _TEMPLATE + 1) / 2 ** (_TEMPLATE + 1)
         limit = [math.exp(-eta)]
         for u in range(1, _MOST_MATCHES):
@@ -133,7 +135,7 @@ class LinearComplexity(CellTest):
         every = [10 ** law(length) for length in range(_REGISTER_BLOCK + 1)]
         p = np.add.reduceat(every, [0, *range(lowest + 1, lowest + 7)])
         trials = f"blocks of {_REGISTER_BLOCK} bits"
-        self.cells = Cells("linear complexity", trials, lowest, p, flaw="structure")
+        self.cells = TrialCells("linear complexity", trials, lowest, p, flaw="structure")
 
     def tally(self, bits: np.ndarray) -> np.ndarray:
         packed = np.packbits(in_blocks(bits, _REGISTER_BLOCK), axis=1, bitorder="little")

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from ...errors import InputError
 from ...layout import Layout
 from ..base import Family, Unit
-from ..named_p import explain_from
+from ..explaining import explain_from
 from . import blocks, frequency, spectrum, walks, words
 from .base import SequenceTest
 from .unit import SequenceUnit

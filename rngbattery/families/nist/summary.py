@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...theory.tails import log10_chi2_upper
-from ..named_p import plain
+from ..published_p import plain
 
 #: A sequence passes, in the standard's sense, if its p-value is at least this.
 LEVEL = 0.01

@@ -16,7 +16,7 @@ from ...results.battery import Table
 from ...theory.tails import log10_binomial_upper, log10_bonferroni
 from ..base import Evidence, Finding, NotRun
 from ..block import Block
-from ..named_p import as_components, plain
+from ..published_p import as_components, plain
 from ..rounds import Rounds
 from .base import SequenceTest
 from .summary import LEVEL, Summary, summarise

@@ -11,7 +11,7 @@ from ...jit import kernel
 from ...theory.concentration import SumBound
 from ...theory.tails import log10_binomial_two_sided, log10_bonferroni, log10_normal_two_sided
 from ..base import Finding, Label
-from ..named_p import Cells
+from ..trial_cells import TrialCells
 from .base import SequenceTest
 
 _FEWEST_CYCLES = 500
@@ -142,7 +142,9 @@ class RandomExcursions(_CycleTest):
     parts = tuple(Label(f"x={x:+}", f"the visits of each cycle to {x:+}") for x in states)
     size = 2 * (1 + len(states) * (_MOST_VISITS + 1))
     _cells = tuple(
-        Cells(f"number of visits to {x:+}", "cycles", 0, _visit_law(x, _MOST_VISITS), (False, True))
+        TrialCells(
+            f"number of visits to {x:+}", "cycles", 0, _visit_law(x, _MOST_VISITS), (False, True)
+        )
         for x in states
     )
 
@@ -150,10 +152,10 @@ class RandomExcursions(_CycleTest):
         return np.array([c.count(column) for c, column in zip(self._cells, visits.T, strict=True)])
 
     def standard(self, tally: np.ndarray) -> Sequence[tuple[float, float]]:
-        return list(map(Cells.pearson, self._cells, self._all(tally)[1]))
+        return list(map(TrialCells.pearson, self._cells, self._all(tally)[1]))
 
     def _tails(self, tally: np.ndarray) -> list[float]:
-        return list(map(Cells.safe, self._cells, self._complete(tally)[1]))
+        return list(map(TrialCells.safe, self._cells, self._complete(tally)[1]))
 
     def finding(self, tally: np.ndarray) -> Finding:
         worst = int(np.argmin(self._tails(tally)))

@@ -10,7 +10,7 @@ from ...theory.concentration import deviances, log10_poisson_two_sided
 from ...theory.tails import log10_bonferroni, log10_chi2_upper, log10_normal_two_sided, log10_union
 from ...theory.words import statistics, word_counts
 from ..base import Finding, Label
-from ..named_p import log10_words_two_sided
+from ..published_p import log10_words_two_sided
 from .base import SequenceTest, in_blocks
 
 _TEMPLATE, _TEMPLATE_BLOCKS = 9, 8
