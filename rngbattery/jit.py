@@ -29,7 +29,6 @@ _LOCK = threading.RLock()
 #: Called once, before the first kernel that is not in the cache is compiled.
 on_compile: list[Callable[[], None]] = []
 
-
 #: The lanes of a vector.
 LANES = 32
 
