@@ -1,8 +1,6 @@
 """The entry point: the table of commands, and how errors reach the user."""
 
 import errno
-import gc
-import os
 import sys
 import traceback
 import warnings
@@ -17,6 +15,7 @@ from ..jit import on_compile
 from ..pipes import is_broken_pipe
 from .exits import Exit, say
 from .stdout import abandon_stdout, reopen_closed_streams
+from .tuning import hasten_exit, tune_process
 
 _COMMANDS = (
     "test",
@@ -74,13 +73,11 @@ def main() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    # Our threads are our own; a BLAS pool would only slow the start and compete with them.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(100_000)  # imports make many objects and no garbage
+    tune_process()
     on_compile.append(lambda: say("compiling kernels for this machine; later runs start at once"))
     warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
     code = int(_run() or 0)
-    gc.freeze()  # spares the exit a search for garbage among numba's objects
+    hasten_exit()
     sys.exit(code)
 
 

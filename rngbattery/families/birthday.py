@@ -55,7 +55,7 @@ class Spacings(SampledTest):
         self._set = self._most_points if large else min(self._most_points, _SMALL)
         self.least = (2 * _SMALL if large else _FEWEST) * self._step + dimensions
         self.budget = (1 << 19 if large else 1 << 14) * self._step + dimensions
-        self.step = 4 if large else 2
+        self.step, self.room = 4 if large else 2, 9 / self._step
         self.most = self._set * self._step + dimensions if large else 1 << 24
 
     @property
@@ -105,7 +105,7 @@ class Collisions(SampledTest):
         self._bits = min(lane.bits, 32)
         self._shift = 0 if end == "low" else lane.bits - self._bits
         self._dimensions = -(-28 // self._bits)
-        self.least = _SMALL * self._dimensions
+        self.least, self.room = _SMALL * self._dimensions, 5 / self._dimensions
 
     def test(self, outputs: np.ndarray) -> Evidence:
         d, cells = self._dimensions, 2.0 ** (self._bits * self._dimensions)

@@ -101,6 +101,7 @@ class Near(SampledTest):
 
     least = 1 << 13
     most = 1 << 22
+    room = 8
     step = 4
 
     def __init__(self, lane: Lane, end: str, length: int, surplus: int, effort: int) -> None:
@@ -154,6 +155,7 @@ class Far(SampledTest):
     least = 1 << 13
     budget = 1 << 19
     most = 1 << 22
+    room = 8
 
     def __init__(self, lane: Lane, effort: int) -> None:
         super().__init__(lane, lane.id("context", "far"), effort)

@@ -50,6 +50,7 @@ class _OneBit(SampledTest):
     least = 1024
     budget = 1 << 16
     most = 1 << 21
+    room = 64
 
     def __init__(self, lane: Lane, name: str, bit: int, effort: int) -> None:
         super().__init__(lane, lane.id("lags", name, f"bit{bit}"), effort)

@@ -50,13 +50,12 @@ class Lattice(SampledTest):
     def test(self, outputs: np.ndarray) -> Evidence:
         d, bits = self._dimension, self.lane.bits
         learning = np.lib.stride_tricks.sliding_window_view(outputs[: self._learnt], d)
-        aligned = residuals.top_aligned(outputs, bits)
-        unseen = aligned[self._learnt :]
+        unseen = outputs[self._learnt :]
         windows = unseen[: len(unseen) // d * d].reshape(-1, d)
         best = 0.0, 0, [0] * d, unseen
         for relation in _short_relations(tuple(map(tuple, learning.tolist())), bits, self._noise):
-            weights = np.array([h % 2**64 for h in relation], np.uint64)
-            sums = windows @ weights - aligned[None, :d] @ weights
+            weights = np.array([h % 2**64 for h in relation], np.uint64).astype(outputs.dtype)
+            sums = residuals.top_aligned(windows @ weights - outputs[None, :d] @ weights, bits)
             near = residuals.count_near_zero(sums, _PLACES)
             log10_p = log10_binomial_upper(near, len(sums), 2.0**-_PLACES)
             best = min(best, (log10_p, near, relation, sums), key=lambda entry: entry[0])

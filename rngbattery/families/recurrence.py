@@ -64,6 +64,7 @@ def _residuals(x: np.ndarray, start: int, stop: int, rule: int, a: int, b: int) 
 class Recurrence(SampledTest):
     least = 128
     budget = 56_000
+    room = 48
 
     def __init__(self, lane: Lane, effort: int) -> None:
         super().__init__(lane, lane.id("lags", "recurrence"), effort)

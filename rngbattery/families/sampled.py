@@ -6,7 +6,9 @@ while its share of the time falls.
 """
 
 import math
+import threading
 from abc import abstractmethod
+from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
@@ -17,6 +19,10 @@ from .block import ALIGNMENT, Block
 from .lanes import Lane
 
 _WORK_AT_EFFORT = (1 / 8, 1, 16)
+
+#: Below the deepest effort, tests that need more memory than this take turns, so that the peak
+#: grows neither with the threads nor much with the rungs.
+_MOST_SHARED, _TURN = 16 * MIB, threading.Lock()
 
 
 class SampledTest(Probe):
@@ -33,6 +39,9 @@ class SampledTest(Probe):
     cost: float = 1
     step: int = 2
     anchored: bool = False
+
+    #: The bytes of memory that it needs for each output, where that can be much.
+    room: float = 0
 
     def __init__(self, lane: Lane, test_id: str, effort: int) -> None:
         self.id = test_id
@@ -60,7 +69,8 @@ class SampledTest(Probe):
             if size < 1.1 * size_before or not (is_final or stepped):
                 return []
         first = 0 if self.anchored and not _rung(reach) else len(outputs) - size
-        return [self.test(outputs[first : first + size])]
+        with _TURN if self.effort < 2 and size * self.room > _MOST_SHARED else nullcontext():
+            return [self.test(outputs[first : first + size])]
 
     def evidence(self, outputs: int, **fields: Any) -> Evidence:
         return Evidence(id=self.id, bytes=self.lane.bytes(outputs), **fields)
