@@ -55,12 +55,15 @@ on_stack = _Intrinsic("on_stack")
 rarely = _Intrinsic("rarely")
 
 load = _Intrinsic("load", "vectors")
+load_within = _Intrinsic("load_within", "vectors")
 store = _Intrinsic("store", "vectors")
 lanes_of = _Intrinsic("lanes_of", "vectors")
 slide = _Intrinsic("slide", "vectors")
+alternate = _Intrinsic("alternate", "vectors")
 exceeds = _Intrinsic("exceeds", "vectors")
 where_equal = _Intrinsic("where_equal", "vectors")
 weights_of = _Intrinsic("weights_of", "vectors")
+total_of = _Intrinsic("total_of", "vectors")
 as_floats = _Intrinsic("as_floats", "vectors")
 
 

@@ -56,7 +56,9 @@ def load(typing_context: Any, data: Any, start: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         array = context.make_array(data)(context, builder, args[0])
         source, left = builder.gep(array.data, [args[1]]), builder.sub(array.nitems, args[1])
-        padded, before = cgutils.alloca_once(builder, vector.machine_type), builder.block
+        with builder.goto_entry_block():
+            padded = builder.alloca(vector.machine_type)
+        before = builder.block
         whole = builder.bitcast(source, padded.type)
         with builder.if_then(builder.icmp_signed("<", left, left.type(LANES)), likely=False):
             builder.store(vector.machine_type(None), padded)
@@ -67,6 +69,18 @@ def load(typing_context: Any, data: Any, start: Any) -> Any:
         place.add_incoming(whole, before)
         place.add_incoming(padded, ragged)
         return builder.load(place, align=1)
+
+    return vector(data, types.int64), emit
+
+
+@intrinsic
+def load_within(typing_context: Any, data: Any, start: Any) -> Any:
+    """The elements from ``data[start]``, where the caller knows that all of them exist."""
+    vector = Vector(_contiguous(data).dtype.bitwidth)
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        source = builder.gep(context.make_array(data)(context, builder, args[0]).data, [args[1]])
+        return builder.load(builder.bitcast(source, vector.machine_type.as_pointer()), align=1)
 
     return vector(data, types.int64), emit
 
@@ -108,6 +122,17 @@ def slide(typing_context: Any, before: Any, vector: Any, places: Any) -> Any:
     return vector(before, vector, places), emit
 
 
+@intrinsic(prefer_literal=True)
+def alternate(typing_context: Any, vector: Any, after: Any, first: Any) -> Any:
+    """Every second lane of two vectors end to end, from the constant ``first``: 0 or 1."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        order = ir.VectorType(_INDEX, LANES)(list(range(first.literal_value, 2 * LANES, 2)))
+        return builder.shuffle_vector(args[0], args[1], order)
+
+    return vector(vector, after, first), emit
+
+
 @intrinsic
 def exceeds(typing_context: Any, vector: Any, bound: Any) -> Any:
     """1 in the lanes that are above the bound, and 0 in the others."""
@@ -140,6 +165,18 @@ def weights_of(typing_context: Any, vector: Any) -> Any:
         return builder.call(count, args)
 
     return vector(vector), emit
+
+
+@intrinsic
+def total_of(typing_context: Any, vector: Any) -> Any:
+    """The sum of the lanes, which wraps at their width."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        kind = ir.FunctionType(args[0].type.element, [args[0].type])
+        name = f"llvm.vector.reduce.add.v{LANES}i{vector.bits}"
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), args)
+
+    return types.Integer.from_bitwidth(vector.bits, signed=False)(vector), emit
 
 
 @intrinsic

@@ -6,7 +6,19 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..jit import LANES, kernel, lean_kernel, load, multiply_high, where_equal
+from ..jit import (
+    LANES,
+    address_of,
+    alternate,
+    kernel,
+    lanes_of,
+    lean_kernel,
+    load,
+    multiply_high,
+    prefetch,
+    store,
+    where_equal,
+)
 from ..layout import Layout
 
 T = TypeVar("T")
@@ -99,9 +111,11 @@ def whole_words(data: np.ndarray, dtype: Any) -> np.ndarray:
 def pack(outputs: np.ndarray, bits: int, shift: int = 0) -> np.ndarray:
     """Bits ``shift`` to ``shift + bits − 1`` of each output, end to end, as whole bytes."""
     total = len(outputs) * bits
-    words = np.empty(total // 64 + 1, np.uint64)
+    words = np.empty(total // 64 + LANES, np.uint64)
     if bits == 1:
         _pack_plane(outputs, shift, words.view(np.uint32))
+    elif bits in (4, 8):
+        _pack_bytes(outputs, shift, bits, words.view(np.uint8))
     else:
         _pack(outputs, np.uint64(shift), np.uint64(bits), words)
     return words.view(np.uint8)[: total // 8]
@@ -111,6 +125,22 @@ def pack(outputs: np.ndarray, bits: int, shift: int = 0) -> np.ndarray:
 def _pack_plane(outputs: np.ndarray, shift: int, words: np.ndarray) -> None:
     for i in range(0, len(outputs), LANES):
         words[np.uint64(i // LANES)] = where_equal(load(outputs, i) >> shift & 1, 1)
+
+
+@lean_kernel
+def _pack_bytes(outputs: np.ndarray, shift: int, bits: int, packed: np.ndarray) -> None:
+    """For fields of which a byte holds one or two."""
+    for i in range(0, len(outputs), 2 * LANES):
+        for line in range(0, 2 * LANES * outputs.itemsize, 64):
+            prefetch(address_of(outputs) + i * outputs.itemsize + 2 * _PAGE + line)
+        first = lanes_of(load(outputs, i) >> shift, np.uint8)
+        second = lanes_of(load(outputs, i + LANES) >> shift, np.uint8)
+        if bits == 8:
+            store(packed, i, first)
+            store(packed, i + LANES, second)
+        else:
+            low, high = alternate(first, second, 0), alternate(first, second, 1)
+            store(packed, i // 2, low & 15 | high << 4)
 
 
 @kernel

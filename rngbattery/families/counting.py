@@ -10,6 +10,7 @@ from ..jit import (
     lanes_of,
     lean_kernel,
     load,
+    load_within,
     on_stack,
     prefetch,
     rarely,
@@ -82,7 +83,7 @@ def _add_up(recent: np.ndarray, counts: np.ndarray, table: np.ndarray) -> None:
 
 
 @lean_kernel
-def bump(recent: np.ndarray, counts: np.ndarray, word: np.unsignedinteger) -> None:
+def _bump(recent: np.ndarray, counts: np.ndarray, word: np.unsignedinteger) -> None:
     count = np.uint8(recent[word] + np.uint8(1))
     recent[word] = count
     if count == 0:
@@ -113,7 +114,7 @@ def count_words(
                 words[spilled] = words[at]
                 spilled += np.uint64(1)
     for i in range(whole * _UNROLLED, len(words)):
-        bump(recent, counts, words[i])
+        _bump(recent, counts, words[i])
     for j in range(spilled):
         counts[words[j]] += 256
 
@@ -140,7 +141,7 @@ def count_cells(
     zeros = lanes_of(0, np.uint16)
     ones = twos = fours = eights = slide(zeros, lanes_of(history[0], np.uint16), _LAST_LANE)
     for i in range(0, size, LANES):
-        one = load(cells, i)
+        one = load_within(cells, i)
         two = slide(ones, one, 1) * factor | one
         four = slide(twos, two, 2) * square | two
         eight = slide(fours, four, 4) * fourth | four

@@ -19,13 +19,23 @@ from functools import partial
 
 import numpy as np
 
-from ..jit import LANES, address_of, as_floats, kernel, lean_kernel, load, on_stack, prefetch, store
+from ..jit import (
+    LANES,
+    address_of,
+    as_floats,
+    kernel,
+    lean_kernel,
+    load,
+    load_within,
+    on_stack,
+    prefetch,
+    store,
+)
 from ..layout import Layout
 from ..theory.tails import log10_normal_two_sided
 from .base import Accumulator, Evidence, Family, Finding, Label, NotRun, Unit
 from .block import Block, whole_words
 from .contrasts import Contrasts
-from .counting import CHUNK, count_words
 from .effort import major, minor
 from .explaining import explainer
 from .lanes import Lane, lanes
@@ -34,7 +44,7 @@ from .wording import field_name
 MIN_EXPECTED = 16
 
 _VALUES = 1 << 16
-_UNROLLED = 8
+_CHUNK, _UNROLLED, _AHEAD = 256, 16, 8192
 
 #: A distance's cell is the start of its single-precision float: 5 bits of the exponent, less its
 #: bias, and 8 of the fraction.
@@ -46,37 +56,42 @@ _START = 1 << 31
 
 @lean_kernel
 def _count_gaps(
-    outputs: np.ndarray,
-    shift: int,
-    position: int,
-    last: np.ndarray,
-    recent: np.ndarray,
-    counts: np.ndarray,
+    outputs: np.ndarray, shift: int, position: int, last: np.ndarray, counts: np.ndarray
 ) -> None:
-    values, gaps = on_stack(CHUNK, np.uint16), on_stack(CHUNK, np.uint32)
-    for start in range(0, len(outputs), CHUNK):
-        chunk = outputs[start : start + CHUNK]
+    """While a chunk waits on the table ``last``, the cells of the one before are counted."""
+    values, before = on_stack(_CHUNK, np.uint16), on_stack(_CHUNK, np.uint32)
+    cells, order, waiting = on_stack(_CHUNK, np.uint16), on_stack(LANES, np.uint32), 0
+    for i in range(LANES):
+        order[i] = i
+    for start in range(0, len(outputs), _CHUNK):
+        chunk, first = outputs[start : start + _CHUNK], position + start
         for i in range(0, len(chunk), LANES):
             store(values, i, load(chunk, i) >> shift)
-        ahead, whole = address_of(chunk) + CHUNK * chunk.itemsize, len(chunk) & -_UNROLLED
-        for i in range(0, whole, _UNROLLED):
+        ahead, both = address_of(chunk) + _AHEAD, min(waiting, len(chunk)) & -_UNROLLED
+        for i in range(0, both, _UNROLLED):
             prefetch(ahead + i * chunk.itemsize)
+            prefetch(ahead + (i + _UNROLLED // 2) * chunk.itemsize)
             for k in range(_UNROLLED):
-                _visit(values, np.uint64(i + k), position + start, last, gaps)
-        for i in range(whole, len(chunk)):
-            _visit(values, np.uint64(i), position + start, last, gaps)
+                _visit(values, np.uint64(i + k), first, last, before)
+                counts[cells[np.uint64(i + k)]] += 1
+        for i in range(both, len(chunk)):
+            _visit(values, np.uint64(i), first, last, before)
+        for i in range(both, waiting):
+            counts[cells[i]] += 1
         for i in range(0, len(chunk), LANES):
-            store(values, i, (as_floats(load(gaps, i)) >> _DROPPED) - _BIAS & _CELLS - 1)
-        count_words(values[: len(chunk)], recent, counts, address_of(values), 0)
+            gaps = load_within(order, 0) + (first + i) - load_within(before, i)
+            store(cells, i, (as_floats(gaps) >> _DROPPED) - _BIAS & _CELLS - 1)
+        waiting = len(chunk)
+    for i in range(waiting):
+        counts[cells[i]] += 1
 
 
 @lean_kernel
 def _visit(
-    values: np.ndarray, i: np.uint64, first: int, last: np.ndarray, gaps: np.ndarray
+    values: np.ndarray, i: np.uint64, first: int, last: np.ndarray, before: np.ndarray
 ) -> None:
-    value, now = values[i], np.uint32(first + np.int64(i))
-    before, last[value] = last[value], now
-    gaps[i] = now - before
+    value = values[i]
+    before[i], last[value] = last[value], np.uint32(first + np.int64(i))
 
 
 #: The least distance in each cell in use: up to 2^23, which is e^−128 rare.
@@ -107,7 +122,6 @@ class Gaps(Accumulator):
         self._values, self._shift = values, shift
         self.state = {
             "last": np.zeros(_VALUES, np.uint32),
-            "recent": np.zeros(_CELLS, np.uint8),
             "counts": np.zeros(_CELLS, np.int64),
             "values": np.zeros(1, np.int64),
         }
@@ -115,12 +129,12 @@ class Gaps(Accumulator):
     def feed(self, block: Block) -> None:
         state, values = self.state, self._values(block)
         position = (_START + int(state["values"][0])) % 2**32
-        _count_gaps(values, self._shift, position, state["last"], state["recent"], state["counts"])
+        _count_gaps(values, self._shift, position, state["last"], state["counts"])
         state["values"] += len(values)
 
     def totals(self) -> np.ndarray:
         """The count of gaps from each of the edges to the next."""
-        return (self.state["counts"] + self.state["recent"])[_IN_USE]
+        return self.state["counts"][_IN_USE]
 
     def evidence(self) -> list[Evidence | NotRun]:
         count = int(self.state["values"][0])

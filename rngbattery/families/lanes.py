@@ -34,8 +34,6 @@ class Lane:
         """The low ``kept`` bits of each output, end to end, as bytes."""
         if kept == self.bits:
             return block.packed
-        if kept == 8:
-            return block.shared((self, kept), lambda: self.outputs(block).astype(np.uint8))
         return block.shared((self, kept), lambda: pack(self.outputs(block), kept))
 
     def bytes(self, outputs: int) -> int:

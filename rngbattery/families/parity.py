@@ -24,8 +24,10 @@ from ..jit import (
     kernel,
     lanes_of,
     lean_kernel,
-    load,
+    load_within,
     popcount,
+    rarely,
+    store,
     trailing_zeros,
     weights_of,
     where_equal,
@@ -36,7 +38,7 @@ from .block import aligned_zeros
 from .contrasts import xor_contrasts
 from .explaining import explainer
 from .lanes import Lane
-from .planes import transpose
+from .planes import four_distances, new_planes, transpose
 from .sampled import SampledTest
 from .wording import Taps
 
@@ -80,7 +82,7 @@ def _search_widely(rows: np.ndarray, bits: int, quads: bool, margin: int, found:
                 for i in range(min(bits, j)):
                     ones = lanes_of(margin - 32 * _WORDS, np.uint64)
                     for w in range(_WORDS):
-                        last = load(columns, start * _WORDS + w * LANES)
+                        last = load_within(columns, start * _WORDS + w * LANES)
                         ones = ones + weights_of(last ^ (fixed[w] ^ rows[np.uint64(i), w]))
                     outside = where_equal(exceeds(ones, 2 * margin), 1)
                     while outside:
@@ -90,21 +92,27 @@ def _search_widely(rows: np.ndarray, bits: int, quads: bool, margin: int, found:
     return count
 
 
-@kernel
-def _search_closely(rows: np.ndarray, bits: int, margin: int, found: np.ndarray) -> int:
-    """The same for quads of long rows, one XOR at a time."""
-    zero, fixed, count = len(rows) - 1, np.empty(_FAINT_WORDS, np.uint64), 0
-    for i in range(bits):
-        for j in range(i + 1, zero):
-            for k in range(j + 1, zero):
-                for w in range(_FAINT_WORDS):
-                    fixed[w] = rows[i, w] ^ rows[j, w] ^ rows[k, w]
-                for m in range(np.uint64(k + 1), np.uint64(zero)):
-                    total = np.uint64(0)
-                    for w in range(_FAINT_WORDS):
-                        total += popcount(rows[m, w] ^ fixed[w])
-                    if abs(np.int64(total) - 32 * _FAINT_WORDS) > margin:
-                        count = _note(found, count, i, j, k, np.int64(m))
+@lean_kernel
+def _search_closely(words: np.ndarray, bits: int, margin: int, found: np.ndarray) -> int:
+    """The same for quads of long rows, which lie end to end in ``words``.
+
+    Four first rows are tried at a time, so three rows of room follow the row of zeros.
+    """
+    zero, size, count = len(words) // _FAINT_WORDS - 4, _FAINT_WORDS, 0
+    for first in range(0, bits, 4):
+        for j in range(first + 1, zero):
+            for k in range(j + 1, zero - 1):
+                for w in range(0, size, LANES):
+                    two = load_within(words, j * size + w) ^ load_within(words, k * size + w)
+                    for i in range(4):
+                        three = load_within(words, (first + i) * size + w) ^ two
+                        store(words, (zero + i) * size + w, three)
+                for m in range(k + 1, zero):
+                    four = four_distances(words, zero * size, size, m * size, size)
+                    for i in range(4):
+                        ones = np.int64(four >> np.uint64(16 * i)) & 0xFFFF
+                        if rarely(abs(ones - 32 * size) > margin) and first + i < min(bits, j):
+                            count = _note(found, count, first + i, j, k, m)
     return count
 
 
@@ -151,7 +159,9 @@ class Parities(SampledTest):
         if words == _WORDS:
             count = _search_widely(rows, bits, self._weight == 4, margin, found)
         else:
-            count = _search_closely(rows, bits, margin, found)
+            room = aligned_zeros(rows.size + 3 * words, np.uint64)
+            room[: rows.size] = rows.ravel()
+            count = _search_closely(room, bits, margin, found)
         found = found[:count] if count else np.array([[0, 1, 2, span * bits]])
 
         ones = np.empty(len(found), np.int64)
@@ -166,9 +176,10 @@ class Parities(SampledTest):
 
     def _bits_by_lag(self, outputs: np.ndarray, start: int, words: int, span: int) -> np.ndarray:
         """Row lag · bits + b is bit b at that lag for 64 · words outputs; then a row of zeros."""
-        planes = np.empty((64, span - 1 + words), np.uint64)
-        transpose(outputs, start, words, planes)
-        by_lag = np.lib.stride_tricks.sliding_window_view(planes[: self.lane.bits], words, axis=1)
+        planes = new_planes(outputs, columns := span - 1 + words)
+        transpose(outputs, start, words, columns, planes)
+        used = planes[: self.lane.bits, :columns]
+        by_lag = np.lib.stride_tricks.sliding_window_view(used, words, axis=1)
         rows = aligned_zeros((span * self.lane.bits + 1) * words, np.uint64).reshape(-1, words)
         rows[:-1].reshape(span, -1, words)[:] = by_lag[:, ::-1].swapaxes(0, 1)
         return rows

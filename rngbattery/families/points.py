@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..jit import lean_kernel
+from ..jit import LANES, lanes_of, lean_kernel, load, store
 
 
 def joined_fields(
@@ -24,9 +24,15 @@ def join_fields(
     """The same, into an array of either width."""
     drop, mask = np.uint64(shift), ~np.uint64(0) >> np.uint64(64 - bits)
     times, up = mask + np.uint64(1), np.uint64(8 * points.itemsize - bits * dimensions)
-    point, at = np.uint64(0), np.uint64(0)
-    for i in range(len(points)):
-        for _ in range(step if i else dimensions):
+    done = len(points) & -LANES if step == 1 else 0
+    for i in range(0, done, LANES):
+        joined = lanes_of(load(outputs, i), np.uint64) >> drop & mask
+        for d in range(1, dimensions):
+            joined = joined << bits | lanes_of(load(outputs, i + d), np.uint64) >> drop & mask
+        store(points, i, joined << up)
+    point, at = np.uint64(0), np.uint64(done)
+    for i in range(done, len(points)):
+        for _ in range(step if i > done else dimensions):
             point = point * times + ((outputs[at] >> drop) & mask)
             at += np.uint64(1)
         points[i] = point << up

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from ..jit import kernel
+from ..jit import kernel, rarely
 from ..theory.tails import log10_binomial_upper
 from . import residuals
 from .base import Evidence, Finding
@@ -26,11 +26,12 @@ def _search(x: np.ndarray, now: int, places: int, run: int, table: np.ndarray) -
     """Rows (rule, a, b) that fit the top ``places`` bits of the ``run`` outputs from ``now``.
 
     Each rule is solved for x[n−b], which is looked up in a hash table of the past. So all
-    pairs of lags are tried in linear time.
+    pairs of lags are tried in linear time. A bitmap that fits the cache answers most look-ups.
     """
     found, count = np.empty((_MOST_CANDIDATES, 3), np.int64), 0
     drop, slots = np.uint64(64 - places), np.uint64(len(table) - 1)
     keys, wanted = np.empty(now, np.uint64), np.empty(now, np.uint64)
+    known, one = np.zeros(len(table) // 16 + 1, np.uint64), np.uint64(1)
     for rule in range(-1, len(_RULES)):
         target = keys if rule < 0 else wanted
         for i in range(run):
@@ -41,15 +42,18 @@ def _search(x: np.ndarray, now: int, places: int, run: int, table: np.ndarray) -
                 old = x[t + np.uint64(i)]
                 value = new ^ old if rule == _XOR else new + sign * old
                 target[t] = ((target[t] if i else np.uint64(0)) + (value >> drop)) * _MIX
-        for t in range(now):
+        for t in range(np.uint64(now)):
             slot = (target[t] >> np.uint64(40)) & slots
+            word, bit = slot >> np.uint64(4), one << (target[t] >> np.uint64(38) & np.uint64(63))
             if rule < 0:
                 table[slot] = t
-                continue
-            other = min(int(np.int64(table[slot])), now - 1)
-            if keys[other] == wanted[t] and count < _MOST_CANDIDATES:
-                found[count, 0], found[count, 1], found[count, 2] = rule, now - t, now - other
-                count += 1
+                known[word] |= bit
+            elif rarely(known[word] & bit != 0):
+                other = np.int64(table[slot])
+                if keys[other] == wanted[t] and count < _MOST_CANDIDATES:
+                    found[count, 0], found[count, 2] = rule, now - other
+                    found[count, 1] = now - np.int64(t)
+                    count += 1
     return found[:count]
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..jit import LANES, lanes_of, lean_kernel, load, on_stack, slide, store
+from ..jit import LANES, lanes_of, lean_kernel, load_within, on_stack, slide, store
 from .block import aligned_zeros, pack
 
 _MOST_ROWS = 65
@@ -54,9 +54,9 @@ def _reduce(residuals: np.ndarray, words: int, masks: np.ndarray, degrees: np.nd
         pivot, wrong[least % _MOST_ROWS] = wrong[least % _MOST_ROWS], wrong[count - 1]
         before = lanes_of(0, np.uint64)
         for start in range(word & -8, words, LANES):
-            errors = load(residuals[pivot], start)
+            errors = load_within(residuals[pivot], start)
             for i in range(count - 1):
-                store(residuals[wrong[i]], start, load(residuals[wrong[i]], start) ^ errors)
+                store(residuals[wrong[i]], start, load_within(residuals[wrong[i]], start) ^ errors)
             store(residuals[pivot], start, errors << 1 | slide(before, errors, 1) >> 63)
             before = errors
         for i in range(count - 1 if room > 1 else 0):

@@ -17,18 +17,17 @@ from functools import partial
 
 import numpy as np
 
-from ..jit import address_of, lean_kernel, load_word, prefetch, trailing_zeros
+from ..jit import address_of, lean_kernel, on_stack, prefetch, trailing_zeros
 from ..layout import Layout
 from ..theory.tails import log10_union
 from .base import Accumulator, Evidence, Family, Finding, NotRun, Unit
 from .block import Block
 from .explaining import explainer
-from .scanning import places_of
+from .landmarks import landmarks
 from .stuck import Stuck, log10_match, unstretched
 
 _KEY_BYTES = 16
-_ANCHOR = 0xA7
-_AHEAD = 24
+_AHEAD = 32
 _BATCH = 1 << 15
 _MIX = np.uint64(0x9E3779B97F4A7C15)
 _NEAR = 1 << 16
@@ -40,21 +39,8 @@ _MARKS, _DISTANCE, _FIRST, _LAST, _START, _END = range(6)
 
 
 @lean_kernel
-def _mark_bytes(data: np.ndarray, ends: np.ndarray, marks: np.ndarray) -> None:
-    """Put (end, key, key) in ``marks`` for the 16 bytes before each of the ``ends``."""
-    for i in range(len(ends)):
-        end = np.int64(ends[i])
-        prefetch(address_of(data) + np.int64(ends[min(i + _AHEAD, len(ends) - 1)]) - 8)
-        marks[i, 0], marks[i, 1], marks[i, 2] = (
-            end,
-            load_word(data, end - 8),
-            load_word(data, end - 16),
-        )
-
-
-@lean_kernel
 def _mark_outputs(outputs: np.ndarray, start: int, bits: int, marks: np.ndarray) -> int:
-    """The same for outputs that do not fill their bytes: the key is their latest 128 bits."""
+    """Rows like an anchor's, for outputs that do not fill their bytes: their latest 128 bits."""
     size, count = outputs.itemsize, 0
     low = high = np.uint64(0)
     for i in range(max(start - 128, 0), len(outputs)):
@@ -77,10 +63,18 @@ def _slot(low: np.uint64, high: np.uint64) -> int:
 @lean_kernel
 def _remember(marks: np.ndarray, offset: int, table: np.ndarray, found: np.ndarray) -> None:
     """Enter the marks, noting the first that is known and later ones at the same distance."""
-    for i in range(len(marks)):
+    slots, ahead = on_stack(_AHEAD, np.uint64), np.uint64(_AHEAD)
+    for later in range(np.uint64(len(marks) + _AHEAD)):
+        slot = slots[later % ahead]
+        if later < np.uint64(len(marks)):
+            slots[later % ahead] = _slot(marks[later, 1], marks[later, 2])
+            entry = address_of(table) + 24 * np.int64(slots[later % ahead])
+            prefetch(entry)
+            prefetch(entry + 16)
+        if later < ahead:
+            continue
+        i = later - ahead
         end, low, high = np.int64(marks[i, 0]) + offset, marks[i, 1], marks[i, 2]
-        slot, ahead = _slot(low, high), min(i + _AHEAD, len(marks) - 1)
-        prefetch(address_of(table) + 24 * _slot(marks[ahead, 1], marks[ahead, 2]))
         if table[slot, 1] == low and table[slot, 2] == high and table[slot, 0]:
             distance = end - np.int64(table[slot, 0])
             if not found[_DISTANCE]:
@@ -115,7 +109,7 @@ class Copies(Accumulator):
         held = min(offset, 1024)
         seam = np.concatenate([tail[len(tail) - held :], data[:1024]])
         self._scan(seam, max(held, self._reach), offset - held)
-        self._scan(data, 1024, offset)
+        self._scan(data, 1024, offset, block)
         if 0 < state["found"][_DISTANCE] <= _NEAR:
             self._measure(np.concatenate([tail, data]), offset - len(tail), offset)
         tail[:] = (
@@ -125,14 +119,12 @@ class Copies(Accumulator):
         )
         state["bytes"] += len(data)
 
-    def _scan(self, data: np.ndarray, start: int, offset: int) -> None:
+    def _scan(self, data: np.ndarray, start: int, offset: int, block: Block | None = None) -> None:
         layout, table, found = self._layout, self.state["table"], self.state["found"]
         if self._dense:
-            ends = places_of(data[start:], _ANCHOR) + np.uint32(start)
-            for first in range(0, len(ends), _BATCH):
-                marks = np.empty((len(ends[first:][:_BATCH]), 3), np.uint64)
-                _mark_bytes(data, ends[first:][:_BATCH], marks)
-                _remember(marks, offset, table, found)
+            for part in landmarks(data, block):
+                early = np.count_nonzero(part.anchors[:start, 0] < start)
+                _remember(part.anchors[early:], offset, table, found)
             return
         marks, count = np.empty((_BATCH, 3), np.uint64), _BATCH
         while count == _BATCH:

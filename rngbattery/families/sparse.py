@@ -25,37 +25,35 @@ from .block import Block
 from .contrasts import Contrasts
 from .counting import CHUNK, MIN_WORDS, WORD_BITS, WordCounter, count_words
 from .explaining import explainer
+from .landmarks import landmarks
 from .lanes import Lane
-from .scanning import places_of
 from .wording import listing, percent
 
 _PLACES = 4
-_AHEAD = 24
 
 
 @lean_kernel
 def _count_after_zeros(
-    data: np.ndarray,
     zeros: np.ndarray,
+    size: int,
     origin: int,
     stride: int,
     free: int,
     recent: np.ndarray,
     counts: np.ndarray,
 ) -> int:
-    """``data`` starts at ``origin``. Takes and returns the first place where a zero counts.
+    """``zeros`` are those of ``size`` bytes from ``origin``, and the tables lie end to end.
 
-    The tables lie end to end in ``recent`` and ``counts``.
+    Takes and returns the first place where a zero counts.
     """
     words = on_stack(CHUNK, np.uint32)
     for start in range(0, len(zeros), CHUNK):
         count = np.uint64(0)
-        for i in range(start, min(start + CHUNK, len(zeros))):
-            prefetch(address_of(data) + np.int64(zeros[min(i + _AHEAD, len(zeros) - 1)]) + stride)
-            at = int(np.int64(zeros[np.uint64(i)]))
-            if at + 2 * stride >= len(data):
+        for i in range(np.uint64(start), np.uint64(min(start + CHUNK, len(zeros)))):
+            at = int(np.int64(zeros[i, 0]))
+            if at + 2 * stride >= size:
                 break
-            word = data[np.uint64(at + stride)] | data[np.uint64(at + 2 * stride)] << 8
+            word = _byte_after(zeros, i, stride) | _byte_after(zeros, i, 2 * stride) << 8
             words[count] = ((origin + at) & (_PLACES - 1)) << WORD_BITS | word
             prefetch(address_of(recent) + np.int64(words[count]))
             is_free = origin + at >= free
@@ -63,6 +61,12 @@ def _count_after_zeros(
             free = max(free, (origin + at + 2 * stride + 1) * is_free)
         count_words(words[:count], recent, counts, address_of(words), 0)
     return free
+
+
+@lean_kernel
+def _byte_after(zeros: np.ndarray, row: np.uint64, places: int) -> np.int64:
+    word = zeros[row, np.uint64(places + 7 >> 3)]
+    return np.int64(word >> np.uint64(8 * (places - 1 & 7))) & 0xFF
 
 
 class AfterZeros(WordCounter):
@@ -80,12 +84,13 @@ class AfterZeros(WordCounter):
     def feed(self, block: Block) -> None:
         state, data, reach = self.state, block.packed, 2 * self._stride
         seam, offset = np.concatenate([state["tail"], data[:reach]]), int(state["bytes"][0])
-        zeros = block.shared("zeros", lambda: places_of(data, 0))
-        tables = state["recent"].ravel(), state["counts"].ravel()
-        for stretch in ((seam, places_of(seam, 0), offset - reach), (data, zeros, offset)):
-            state["free"][0] = _count_after_zeros(
-                *stretch, self._stride, int(state["free"][0]), *tables
-            )
+        tables, free = (state["recent"].ravel(), state["counts"].ravel()), int(state["free"][0])
+        for stretch, owner, origin in ((seam, None, offset - reach), (data, block, offset)):
+            for part in landmarks(stretch, owner):
+                free = _count_after_zeros(
+                    part.zeros, len(stretch), origin, self._stride, free, *tables
+                )
+        state["free"][0] = free
         state["tail"][:] = (data if len(data) >= reach else seam)[-reach:]
         state["bytes"] += len(data)
 

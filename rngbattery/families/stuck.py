@@ -10,13 +10,14 @@ from ..layout import Layout
 from ..theory.tails import log10_bonferroni
 from .base import Accumulator, Evidence, Finding, NotRun
 from .block import Block, whole_words
+from .landmarks import landmarks
 
 _LATEST, _CHANGE, _RUN, _WORDS, _BEST, _BEST_END, _BEST_WORD = range(7)
-_CHUNK = 512
+_CHUNK = 1 << 14
 
 
 @lean_kernel
-def _longest_run(words: np.ndarray, state: np.ndarray) -> None:
+def _longest_run(words: np.ndarray, may_be_stuck: bool, state: np.ndarray) -> None:
     """Track runs of bytes that equal the byte 8 before, if they take in a whole word."""
     three, eight = np.uint64(3), np.uint64(8)
     latest, change, run = state[_LATEST], state[_CHANGE], state[_RUN]
@@ -24,7 +25,7 @@ def _longest_run(words: np.ndarray, state: np.ndarray) -> None:
         chunk = words[start : start + _CHUNK]
         equal = np.uint64(chunk[0] == latest)
         # A match in lanes beyond the chunk only costs the closer look below.
-        for i in range(start, start + len(chunk) - 1, LANES):
+        for i in range(start, start + len(chunk) - 1 if may_be_stuck else 0, LANES):
             equal |= where_equal(load(words, i), load(words, i + 1))
         if not (equal or run) and len(chunk) > 1:
             latest, change = chunk[-1], chunk[-1] ^ chunk[-2]
@@ -69,7 +70,9 @@ class Stuck(Accumulator):
     def feed(self, block: Block) -> None:
         if not self.state["runs"][_WORDS]:
             self.state["origin"][0] = block.offset
-        _longest_run(whole_words(unstretched(block), "<u8"), self.state["runs"])
+        data = unstretched(block)
+        may_be_stuck = next(landmarks(data, block)).may_be_stuck
+        _longest_run(whole_words(data, "<u8"), may_be_stuck, self.state["runs"])
 
     def evidence(self) -> list[Evidence | NotRun]:
         state = self.state["runs"].tolist()

@@ -45,23 +45,23 @@ class _Words(Accumulator):
         self.state = {
             "cells": np.zeros(count, np.int64),
             "words": np.zeros(count**view.longest if view.longest > 1 else 0, np.int64),
-            "recent": np.zeros(0 if view.longest == 1 else view.longest, np.int64),
+            "latest": np.zeros(0 if view.longest == 1 else view.longest, np.int64),
         }
 
     def feed(self, block: Block) -> None:
         self._take(self._view.cells(block.values))
 
     def _take(self, new: np.ndarray) -> None:
-        """``recent`` holds how many cells are remembered, and then those cells."""
+        """``latest`` holds how many cells are remembered, and then those cells."""
         state, length = self.state, self._view.longest
         cells = new.astype(np.uint16)
-        _count_words(cells, np.uint64(len(state["cells"])), 1, state["cells"])
+        _count_overlapping(cells, np.uint64(len(state["cells"])), 1, state["cells"])
         if length > 1:
-            recent = state["recent"]
-            cells = np.concatenate([recent[1 : 1 + recent[0]].astype(np.uint16), cells])
-            _count_words(cells, np.uint64(len(state["cells"])), length, state["words"])
-            recent[0] = min(len(cells), length - 1)
-            recent[1 : 1 + recent[0]] = cells[len(cells) - recent[0] :]
+            latest = state["latest"]
+            cells = np.concatenate([latest[1 : 1 + latest[0]].astype(np.uint16), cells])
+            _count_overlapping(cells, np.uint64(len(state["cells"])), length, state["words"])
+            latest[0] = min(len(cells), length - 1)
+            latest[1 : 1 + latest[0]] = cells[len(cells) - latest[0] :]
 
     def evidence(self) -> Sequence[Evidence | NotRun]:
         return [self._single(), *map(self._overlapping, range(2, self._view.longest + 1))]
@@ -226,7 +226,7 @@ class _Steps(_Words):
 
 
 @kernel
-def _count_words(cells: np.ndarray, base: np.uint64, length: int, counts: np.ndarray) -> None:
+def _count_overlapping(cells: np.ndarray, base: np.uint64, length: int, counts: np.ndarray) -> None:
     word, top = np.uint64(0), np.uint64(len(counts)) // base
     for i in range(min(length - 1, len(cells))):
         word = word * base + np.uint64(cells[i])

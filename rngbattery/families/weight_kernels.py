@@ -2,7 +2,18 @@
 
 import numpy as np
 
-from ..jit import LANES, address_of, exceeds, kernel, lean_kernel, load, on_stack, store, weights_of
+from ..jit import (
+    LANES,
+    address_of,
+    exceeds,
+    kernel,
+    lean_kernel,
+    load,
+    load_within,
+    on_stack,
+    store,
+    weights_of,
+)
 from .counting import CHUNK, count_cells
 
 #: The cells in a word.
@@ -49,7 +60,7 @@ def count_weights(
 def _to_cells(weights: np.ndarray, count: int, edges: np.ndarray) -> None:
     low, middle, high = edges[0], edges[1], edges[2]
     for i in range(0, count, LANES):
-        weight = load(weights, i)
+        weight = load_within(weights, i)
         store(weights, i, exceeds(weight, low) + exceeds(weight, middle) + exceeds(weight, high))
 
 

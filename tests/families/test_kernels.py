@@ -21,18 +21,18 @@ from rngbattery.families import (
     gf2,
     pairs,
     parity,
+    planes,
     recurrence,
     relations,
-    repeat,
     serial,
     sparse,
     stuck,
     weight,
 )
 from rngbattery.families.block import _DITHER_KEY, Block, pack
+from rngbattery.families.landmarks import landmarks
 from rngbattery.families.lanes import Lane
 from rngbattery.families.points import joined_fields
-from rngbattery.families.scanning import places_of
 from rngbattery.layout import Layout
 from rngbattery.theory.walsh import walsh_hadamard
 
@@ -70,6 +70,15 @@ def test_pack(outputs, bits, shift):
     total = sum((value >> shift) % 2**bits << i * bits for i, value in enumerate(outputs))
     expected = total.to_bytes(8 * len(outputs) + 1, "little")[: len(outputs) * bits // 8]
     assert pack(np.array(outputs, np.uint64), bits, shift).tobytes() == expected
+
+
+@given(seeds, st.integers(0, 200), st.sampled_from([1, 2, 4, 8]), st.sampled_from([1, 4, 8]))
+def test_pack_of_the_fields_that_have_vector_kernels(seed, count, size, bits):
+    outputs = good(count * size, seed, f"<u{size}")
+    shift = seed % (8 * size - bits + 1)
+    total = sum((x >> shift) % 2**bits << i * bits for i, x in enumerate(outputs.tolist()))
+    expected = total.to_bytes(count + 1, "little")[: count * bits // 8]
+    assert pack(outputs, bits, shift).tobytes() == expected
 
 
 @given(st.integers(1, 2**63 - 1).map(lambda n: 2 * n + 1), seeds, st.integers(0, 9))
@@ -186,6 +195,17 @@ def test_a_pair_is_the_xor_that_it_names(seed, places, index, bits):
     assert components.z[index] == approx(expected / math.sqrt(count))
 
 
+@pytest.mark.parametrize(("size", "bits"), [(1, 3), (2, 16), (4, 30), (8, 64)])
+def test_pairs_over_several_chunks_and_a_ragged_end(size, bits):
+    outputs = good(size * 64 * 300 + size * 17, size, f"<u{size}") >> 8 * size - bits
+    counts = planes.new_pair_counts(3, bits)
+    assert planes.count_pairs(outputs, 2, counts) == len(outputs) - 4
+    signs = 1 - 2.0 * (outputs[:, None] >> np.arange(bits, dtype=outputs.dtype) & 1)
+    for lag in range(3):
+        agreement = signs[2 - lag : -2 - lag].T @ signs[4:]
+        assert (counts[lag, :, :bits] == (len(outputs) - 4 - agreement) / 2).all()
+
+
 @given(seeds, cuts)
 def test_weight_counts(seed, places):
     data = good(3200, seed)
@@ -233,9 +253,9 @@ def test_expected_gaps(distance, count):
     assert gap.expected_beyond(np.array(distance), count) == approx(expected, abs=1e-9)
 
 
-@given(seeds, cuts, st.sampled_from([1, 4]))
+@given(seeds, cuts, st.integers(1, 8))
 def test_counts_after_zeros(seed, places, stride):
-    data = good(3200, seed) & good(3200, seed + 1) & good(3200, seed + 2)
+    data = good(13_000, seed) & good(13_000, seed + 1) & good(13_000, seed + 2)
     unit = feed(sparse.AfterZeros(LANE, "x", stride), data, places)
     found = {(p, word): n for p in range(4) for word, n in as_counter(unit.totals(p)).items()}
     assert found == naive.after_zeros(data.tolist(), stride)
@@ -250,19 +270,32 @@ def test_longest_stuck_stretch(seed, places, stretches):
     assert unit.evidence()[0].statistic == naive.longest_stuck(data.tolist())
 
 
-@given(seeds, st.integers(0, 70_000), st.sampled_from([2, 60, 255]))
-def test_places_of_a_byte(seed, size, values):
-    data = good(size, seed) % values
-    assert places_of(data, 1).tolist() == [i for i, byte in enumerate(data) if byte == 1]
+@given(seeds, st.integers(0, 30_000), st.sampled_from([0.0, 0.03, 0.9]))
+def test_landmarks_and_the_bytes_around_them(seed, size, crowding):
+    data, rng = good(size, seed), np.random.default_rng(seed)
+    for byte in (0, 0xA7):
+        data[rng.random(size) < crowding / 2] = byte
+    padded = b"\1" * 16 + data.tobytes() + b"\1" * 16
+
+    def rows(byte, *starts):
+        places = [at for at in range(size) if padded[16 + at] == byte]
+        words = [[padded[16 + at + s : 24 + at + s] for s in starts] for at in places]
+        return [
+            [at, *(int.from_bytes(word, "little") for word in pair)]
+            for at, pair in zip(places, words, strict=True)
+        ]
+
+    parts = list(landmarks(data))
+    assert [row for part in parts for row in part.zeros.tolist()] == rows(0, 1, 9)
+    assert [row for part in parts for row in part.anchors.tolist()] == rows(0xA7, -8, -16)
 
 
-@given(seeds, st.lists(st.integers(16, 3000)))
-def test_fingerprints_are_the_bytes_before_each_end(seed, ends):
-    data, marks = good(3001, seed), np.empty((len(ends), 3), np.uint64)
-    repeat._mark_bytes(data, np.array(ends, np.uint32), marks)
-    assert marks.tolist() == [
-        [i, *data[i - 16 : i].copy().view("<u8").tolist()[::-1]] for i in ends
-    ]
+@pytest.mark.parametrize("word", [0, 31, 511, 512, 1000, 2046])
+def test_equal_neighbours_are_noticed_anywhere(word):
+    data = good(8 * 2048, 1)
+    assert not next(landmarks(data)).may_be_stuck
+    data.view("<u8")[word + 1] = data.view("<u8")[word]
+    assert next(landmarks(data)).may_be_stuck
 
 
 @given(seeds, cuts, st.sampled_from([8, 16, 32, 64]))
@@ -310,10 +343,10 @@ def test_repeats_within_each_set(seed, count, narrowing):
 
 @given(seeds, st.integers(1, 16), st.integers(1, 4), st.integers(1, 4))
 def test_points(seed, bits, dimensions, step):
-    outputs, step = good(400, seed, "<u4"), min(step, dimensions)
-    points = joined_fields(outputs, 3, bits, dimensions, step, 20)
+    outputs, step = good(1200, seed, "<u4"), min(step, dimensions)
+    points = joined_fields(outputs, 3, bits, dimensions, step, 70)
     fields = [format((value >> 3) % 2**bits, f"0{bits}b") for value in outputs.tolist()]
-    joined = ["".join(fields[i * step :][:dimensions]) for i in range(20)]
+    joined = ["".join(fields[i * step :][:dimensions]) for i in range(70)]
     assert points.tolist() == [int(text.ljust(8 * points.itemsize, "0"), 2) for text in joined]
 
 
@@ -347,7 +380,7 @@ def test_the_parity_search_misses_nothing(seed, shape):
     if words == 8:
         count = parity._search_widely(rows, 4, quads, 20, found)
     else:
-        count = parity._search_closely(rows, 4, 20, found)
+        count = parity._search_closely(np.append(rows, rows[:3]), 4, 20, found)
     chosen = [c for c in itertools.combinations(range(35), 3 + quads) if c[0] < 4]
     ones = np.bitwise_count(np.bitwise_xor.reduce(rows[chosen], axis=1)).sum(1).tolist()
     expected = {c for c, n in zip(chosen, ones, strict=True) if abs(n - 32 * words) > 20}

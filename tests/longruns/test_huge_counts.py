@@ -170,7 +170,7 @@ def test_gaps_are_right_where_their_positions_wrap():
         unit = next(unit for unit in units(Layout()) if isinstance(unit, gap.Gaps))
         unit.state["values"][:] = values_before
         unit.feed(random_block(Layout(), 8 * MIB, 1))  # every value is now known
-        unit.state["counts"][:] = unit.state["recent"][:] = 0
+        unit.state["counts"][:] = 0
         unit.feed(random_block(Layout(), MIB, 2))
         return unit.totals()
 
