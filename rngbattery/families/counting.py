@@ -19,6 +19,7 @@ from ..jit import (
 )
 from ..theory.walsh import walsh_hadamard
 from .base import Accumulator
+from .block import aligned_zeros
 
 WORD_BITS = 16
 WORDS = 1 << WORD_BITS
@@ -29,7 +30,7 @@ CHUNK = 2048
 
 _UNROLLED = 16
 _LAST_LANE = LANES - 1
-_PIECE_BYTES = 1 << 18
+_PIECE_WORDS = 1 << 17
 
 
 class WordCounter(Accumulator):
@@ -172,21 +173,25 @@ def count_fields(
         count_cells(cells, len(chunk), cell_bits, history, recent, counts, ahead, stride)
 
 
-@lean_kernel
 def count_cover(outputs: np.ndarray, recent: np.ndarray, counts: np.ndarray) -> None:
-    """Count bits 16t to 16t + 15 of each output in table t.
+    """Count bits 16t to 16t + 15 of each output in table t."""
+    fields = -(-outputs.itemsize // 2)
+    room = aligned_zeros(fields * (_PIECE_WORDS // fields + LANES), np.uint16)
+    _count_cover(outputs, room.reshape(fields, -1), recent, counts)
 
-    The tables take turns on a piece that stays in the cache, and each fetches a part of the next.
-    """
-    words, length = on_stack(CHUNK, np.uint16), _PIECE_BYTES // outputs.itemsize
-    stride = -(-outputs.itemsize // len(recent))
+
+@lean_kernel
+def _count_cover(
+    outputs: np.ndarray, words: np.ndarray, recent: np.ndarray, counts: np.ndarray
+) -> None:
+    """A piece is dealt into the rows of ``words``. Each table fetches a part of the next piece."""
+    length, stride = words.shape[1] - LANES, -(-outputs.itemsize // len(recent))
     for first in range(0, len(outputs), length):
         piece = outputs[first : first + length]
-        ahead = address_of(piece) + _PIECE_BYTES
-        for table in range(len(recent)):
-            for start in range(0, len(piece), CHUNK):
-                chunk = piece[start : start + CHUNK]
-                for i in range(0, len(chunk), LANES):
-                    store(words, i, load(chunk, i) >> WORD_BITS * table)
-                count_words(words[: len(chunk)], recent[table], counts[table], ahead, stride)
-                ahead += CHUNK * stride
+        for i in range(0, len(piece), LANES):
+            vector = load(piece, i)
+            for t in range((outputs.itemsize + 1) // 2):
+                store(words[t], i, vector >> WORD_BITS * t)
+        for t in range(len(recent)):
+            ahead = address_of(piece) + length * (outputs.itemsize + t * stride)
+            count_words(words[t][: len(piece)], recent[t], counts[t], ahead, stride)

@@ -71,11 +71,17 @@ def _count_gaps(
         for i in range(0, both, _UNROLLED):
             prefetch(ahead + i * chunk.itemsize)
             prefetch(ahead + (i + _UNROLLED // 2) * chunk.itemsize)
-            for k in range(_UNROLLED):
-                _visit(values, np.uint64(i + k), first, last, before)
-                counts[cells[np.uint64(i + k)]] += 1
+            for k in range(_UNROLLED // 4):
+                # Stores into one cache line are cheaper side by side.
+                at = i + 4 * k
+                a, b = _swap(values, at, first, last), _swap(values, at + 1, first, last)
+                c, d = _swap(values, at + 2, first, last), _swap(values, at + 3, first, last)
+                before[np.uint64(at)], before[np.uint64(at + 1)] = a, b
+                before[np.uint64(at + 2)], before[np.uint64(at + 3)] = c, d
+                for j in range(4):
+                    counts[cells[np.uint64(at + j)]] += 1
         for i in range(both, len(chunk)):
-            _visit(values, np.uint64(i), first, last, before)
+            before[i] = _swap(values, i, first, last)
         for i in range(both, waiting):
             counts[cells[i]] += 1
         for i in range(0, len(chunk), LANES):
@@ -87,11 +93,11 @@ def _count_gaps(
 
 
 @lean_kernel
-def _visit(
-    values: np.ndarray, i: np.uint64, first: int, last: np.ndarray, before: np.ndarray
-) -> None:
-    value = values[i]
-    before[i], last[value] = last[value], np.uint32(first + np.int64(i))
+def _swap(values: np.ndarray, i: int, first: int, last: np.ndarray) -> np.uint32:
+    """Note that value i was last seen now, and say when it was seen before."""
+    value = values[np.uint64(i)]
+    before, last[value] = last[value], np.uint32(first + i)
+    return before
 
 
 #: The least distance in each cell in use: up to 2^23, which is e^−128 rare.
