@@ -2,7 +2,6 @@
 
 import queue
 import threading
-import time
 from collections import deque
 from collections.abc import Callable
 
@@ -13,10 +12,6 @@ from ..families.block import ALIGNMENT, aligned_zeros
 ReadInto = Callable[[memoryview], int]
 
 _READ_AHEAD = 4
-
-#: A pipe has one lock, on which both ends spin if it is read while it is being written. So while
-#: a block is in hand, a short read is followed by this pause, in which the pipe fills.
-_PAUSE_SECONDS = 0.0005
 
 
 class Reader:
@@ -104,8 +99,6 @@ class Reader:
                 break
             filled += count
             self._filling = buffer, filled
-            if filled < size and not self._full.empty():
-                time.sleep(_PAUSE_SECONDS)
         self._deliver()
         return filled == size
 

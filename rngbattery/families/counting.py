@@ -7,6 +7,7 @@ import numpy as np
 from ..jit import (
     LANES,
     address_of,
+    alternate,
     lanes_of,
     lean_kernel,
     load,
@@ -175,23 +176,43 @@ def count_fields(
 
 def count_cover(outputs: np.ndarray, recent: np.ndarray, counts: np.ndarray) -> None:
     """Count bits 16t to 16t + 15 of each output in table t."""
-    fields = -(-outputs.itemsize // 2)
-    room = aligned_zeros(fields * (_PIECE_WORDS // fields + LANES), np.uint16)
-    _count_cover(outputs, room.reshape(fields, -1), recent, counts)
+    cells = outputs.view("<u2") if outputs.itemsize > 1 else outputs.astype("<u2")
+    rows = max(outputs.itemsize // 2, 1)
+    room = aligned_zeros(_PIECE_WORDS + rows * LANES, np.uint16)
+    _count_cover(cells, room.reshape(rows, -1), recent, counts)
 
 
 @lean_kernel
 def _count_cover(
-    outputs: np.ndarray, words: np.ndarray, recent: np.ndarray, counts: np.ndarray
+    cells: np.ndarray, words: np.ndarray, recent: np.ndarray, counts: np.ndarray
 ) -> None:
-    """A piece is dealt into the rows of ``words``. Each table fetches a part of the next piece."""
-    length, stride = words.shape[1] - LANES, -(-outputs.itemsize // len(recent))
-    for first in range(0, len(outputs), length):
-        piece = outputs[first : first + length]
-        for i in range(0, len(piece), LANES):
-            vector = load(piece, i)
-            for t in range((outputs.itemsize + 1) // 2):
-                store(words[t], i, vector >> WORD_BITS * t)
+    """Each table counts its row of a piece, and fetches a part of the next piece."""
+    stride = -(-2 * len(words) // len(recent))
+    for first in range(0, len(cells), _PIECE_WORDS):
+        piece = cells[first : first + _PIECE_WORDS]
+        _deal(piece, words)
+        length = len(piece) // len(words)
         for t in range(len(recent)):
-            ahead = address_of(piece) + length * (outputs.itemsize + t * stride)
-            count_words(words[t][: len(piece)], recent[t], counts[t], ahead, stride)
+            ahead = address_of(piece) + 2 * _PIECE_WORDS + t * length * stride
+            count_words(words[t][:length], recent[t], counts[t], ahead, stride)
+
+
+@lean_kernel
+def _deal(cells: np.ndarray, rows: np.ndarray) -> None:
+    """Give the cells in turn to one, two or four rows."""
+    for i in range(0, len(cells) // len(rows), LANES):
+        if len(rows) == 1:
+            store(rows[0], i, load(cells, i))
+        elif len(rows) == 2:
+            a, b = load(cells, 2 * i), load(cells, 2 * i + LANES)
+            store(rows[0], i, alternate(a, b, 0))
+            store(rows[1], i, alternate(a, b, 1))
+        else:
+            a, b = load(cells, 4 * i), load(cells, 4 * i + LANES)
+            c, d = load(cells, 4 * i + 2 * LANES), load(cells, 4 * i + 3 * LANES)
+            even, odd = alternate(a, b, 0), alternate(a, b, 1)
+            later_even, later_odd = alternate(c, d, 0), alternate(c, d, 1)
+            store(rows[0], i, alternate(even, later_even, 0))
+            store(rows[1], i, alternate(odd, later_odd, 0))
+            store(rows[2], i, alternate(even, later_even, 1))
+            store(rows[3], i, alternate(odd, later_odd, 1))

@@ -14,7 +14,6 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from ..errors import InputError, SourceDied
-from ..pipes import widen_pipe
 from ..sizes import KIB, MIB
 
 CHUNK = 256 * KIB
@@ -131,7 +130,7 @@ class FileStream(ByteStream):
         self.endless = stat.S_ISCHR(status.st_mode) and not file.isatty()
         if stat.S_ISREG(status.st_mode) and status.st_size:
             self.left = max(0, status.st_size - file.tell())
-        widen_pipe(file.fileno())
+        # A pipe keeps its size: if it is widened, its pages leave the cache and both ends slow.
 
     def _read(self, buffer: memoryview) -> int:
         max_wait, self._max_wait = self._max_wait, None
