@@ -99,9 +99,9 @@ class AfterZeros(WordCounter):
 
     def _test(self, place: int) -> Evidence | NotRun:
         test_id, packed = f"{self.id}/byte{place}", int(self.state["bytes"][0])
-        if self.totals(place).sum() < MIN_WORDS:
-            return NotRun(test_id, f"needs {MIN_WORDS} zero bytes")
         z, count = self.components(place)
+        if count < MIN_WORDS:
+            return NotRun(test_id, f"needs {MIN_WORDS} zero bytes")
         pair = f"the bytes {self._stride} and {2 * self._stride} places after a zero"
         subject = f"{pair} in byte {place} of a 32-bit word"
         contrasts = Contrasts(
