@@ -119,7 +119,10 @@ class ByteStream(ABC):
 
 
 class FileStream(ByteStream):
-    """An unbuffered file, pipe or device. ``max_wait`` bounds the wait for its first byte."""
+    """An unbuffered file, pipe or device. ``max_wait`` bounds the wait for its first byte.
+
+    A pipe keeps its size: if it is widened, its pages leave the cache and both ends slow down.
+    """
 
     def __init__(self, name: str, file: io.FileIO, max_wait: float | None = None) -> None:
         super().__init__(name)
@@ -130,7 +133,6 @@ class FileStream(ByteStream):
         self.endless = stat.S_ISCHR(status.st_mode) and not file.isatty()
         if stat.S_ISREG(status.st_mode) and status.st_size:
             self.left = max(0, status.st_size - file.tell())
-        # A pipe keeps its size: if it is widened, its pages leave the cache and both ends slow.
 
     def _read(self, buffer: memoryview) -> int:
         max_wait, self._max_wait = self._max_wait, None

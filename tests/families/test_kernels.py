@@ -52,6 +52,11 @@ def as_counter(table):
     return Counter({int(word): int(table[word]) for word in np.flatnonzero(table)})
 
 
+def packed(outputs, bits, shift):
+    total = sum((value >> shift) % 2**bits << i * bits for i, value in enumerate(outputs))
+    return total.to_bytes(8 * len(outputs) + 1, "little")[: len(outputs) * bits // 8]
+
+
 def as_words(number, count):
     return np.array([number >> 64 * i & 2**64 - 1 for i in range(count)], np.uint64)
 
@@ -67,8 +72,7 @@ def test_walsh_hadamard(bits, seed):
 @given(st.lists(st.integers(0, 2**64 - 1)), st.integers(1, 64), st.integers(0, 63))
 def test_pack(outputs, bits, shift):
     shift = min(shift, 64 - bits)
-    total = sum((value >> shift) % 2**bits << i * bits for i, value in enumerate(outputs))
-    expected = total.to_bytes(8 * len(outputs) + 1, "little")[: len(outputs) * bits // 8]
+    expected = packed(outputs, bits, shift)
     assert pack(np.array(outputs, np.uint64), bits, shift).tobytes() == expected
 
 
@@ -76,8 +80,7 @@ def test_pack(outputs, bits, shift):
 def test_pack_of_the_fields_that_have_vector_kernels(seed, count, size, bits):
     outputs = good(count * size, seed, f"<u{size}")
     shift = seed % (8 * size - bits + 1)
-    total = sum((x >> shift) % 2**bits << i * bits for i, x in enumerate(outputs.tolist()))
-    expected = total.to_bytes(count + 1, "little")[: count * bits // 8]
+    expected = packed(outputs.tolist(), bits, shift)
     assert pack(outputs, bits, shift).tobytes() == expected
 
 
@@ -268,6 +271,15 @@ def test_longest_stuck_stretch(seed, places, stretches):
         data[start : start + length] = 7
     unit = feed(stuck.Stuck(Layout()), data, places)
     assert unit.evidence()[0].statistic == naive.longest_stuck(data.tolist())
+
+
+@pytest.mark.parametrize("cut", [False, True])
+@pytest.mark.parametrize("before", [0, 8, 11, 16, 40])
+def test_a_stuck_stretch_at_the_edge_of_a_chunk(before, cut):
+    data, edge = good(16 * stuck._CHUNK, 1), 8 * stuck._CHUNK
+    data[edge - before :][:24] = 7
+    unit = feed(stuck.Stuck(Layout()), data, [stuck._CHUNK] * cut)
+    assert unit.evidence()[0].statistic == naive.longest_stuck(data.tolist()) >= 24
 
 
 @given(seeds, st.integers(0, 30_000), st.sampled_from([0.0, 0.03, 0.9]))
