@@ -9,10 +9,11 @@ from ..min_entropy.reading import WANTED
 from ..results.nightly import Setup, SourceNight
 from ..sizes import format_size
 from .history import Record
-from .jobs import Job, Outcome, reading_flags, replay_command
+from .jobs import Job, reading_flags, replay_command
 from .judge import judge, program_of
 from .manifest import Entry, Manifest
 from .pool import Tally, distinct, look, merge
+from .runner import Outcome
 
 
 def conclude(

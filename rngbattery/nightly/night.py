@@ -15,9 +15,10 @@ from ..errors import InputError
 from ..results.nightly import NightlyResult
 from .conclude import conclude
 from .history import History, add_night
-from .jobs import Job, Outcome, run_job, unfinished
+from .jobs import Job
 from .judge import gravest
 from .manifest import Entry, Manifest
+from .runner import Outcome, run_job, unfinished
 
 #: A command's seed fits a C int, and any other is exact in every reader of JSON.
 _COMMAND_SEED_BITS, _SEED_BITS = 31, 53
