@@ -15,6 +15,9 @@ from .manifest import Entry, Manifest
 from .pool import Tally, distinct, look, merge
 from .runner import Outcome
 
+#: One run shows a pool's flaw in this many times the next power of two above the pool's bytes.
+_REPLAY_TIMES = 4
+
 
 def conclude(
     manifest: Manifest, fixed: Job, outcomes: Sequence[Outcome], past: Sequence[Record]
@@ -43,7 +46,7 @@ def conclude(
     tally = None
     if source.runs[0].verdict != "inconclusive" and entry.expect != "fail":
         passed = [outcome.tally for outcome in outcomes if outcome.tally]
-        alpha = manifest.alpha / 2 / len(manifest.entries)
+        alpha = manifest.alpha_of_each(len(manifest.entries))
         source, tally = _add_to_pool(source, fixed, passed, past, alpha)
     source = judge(replace(source, notes=tuple(_notes(entry, source))), nights, entry.pin)
     failures = [outcome.evidence for outcome in outcomes if outcome.evidence]
@@ -84,7 +87,7 @@ def _add_to_pool(
     if last and last.verdict == "fail" and pool.verdict != "fail":
         pool = last
     elif pool.verdict != "pass" and fixed.entry.kind != "file":
-        longer = replace(fixed.entry, max_bytes=4 << pool.bytes.bit_length())
+        longer = replace(fixed.entry, max_bytes=_REPLAY_TIMES << pool.bytes.bit_length())
         pool = replace(pool, replay=replay_command(replace(fixed, entry=longer)))
     return replace(source, pool=pool), tally
 

@@ -14,6 +14,10 @@ from ..results.nightly import Run
 #: Where a run that did not fail would have failed at the earliest, as a multiple of its bytes.
 _BEYOND = {"fail": 1, "suspect": 2, "pass": 4}
 
+#: The margin, by whether the output has changed: with enough runs on each side, and with fewer.
+_ENOUGH_RUNS = 3
+_MARGINS, _MARGINS_OF_FEW = {True: 4, False: 8}, {True: 8, False: 32}
+
 
 def failure_points(runs: Iterable[Run]) -> list[int]:
     """One point for each distinct stream that got a verdict."""
@@ -25,8 +29,6 @@ def clearly_before(early: list[int], late: list[int], output_changed: bool) -> b
     """Do all the ``early`` points lie clearly before all the ``late`` ones?"""
     if not early or not late:
         return False
-    if min(len(early), len(late)) >= 3:
-        margin = 4 if output_changed else 8
-    else:
-        margin = 8 if output_changed else 32
+    margins = _MARGINS if min(len(early), len(late)) >= _ENOUGH_RUNS else _MARGINS_OF_FEW
+    margin = margins[output_changed]
     return max(early) * margin <= min(late)

@@ -16,6 +16,9 @@ from ..sources.command import split_command
 from ..sources.generator import find_generator
 from ..sources.options import parse_range
 
+#: Shared among any number of runs, it must still be a float above 0.
+_LEAST_ALPHA = 1e-200
+
 
 @contextmanager
 def naming(place: str) -> Iterator[None]:
@@ -69,8 +72,10 @@ def _between(lowest: int, highest: int) -> Callable[[Any], int]:
 
 
 def _alpha(value: Any) -> float:
-    if not 1e-200 < _number(value) < 1:
+    if not 0 < _number(value) < 1:
         raise InputError(f"it must be between 0 and 1, not {value}")
+    if value <= _LEAST_ALPHA:
+        raise InputError(f"it must be above {_LEAST_ALPHA}, not {value}")
     return value
 
 

@@ -56,6 +56,10 @@ class Manifest:
     alpha: float = DEFAULT_ALPHA
     min_history: int = 0
 
+    def alpha_of_each(self, count: int) -> float:
+        """Half of alpha is shared between the runs, and half between the pools."""
+        return self.alpha / 2 / count
+
 
 def load_manifest(path: Path) -> Manifest:
     """Read and check a manifest. An InputError names the file, the source and the key."""

@@ -24,6 +24,9 @@ from .runner import Outcome, run_job, unfinished
 _COMMAND_SEED_BITS, _SEED_BITS = 31, 53
 _TREND_NIGHTS = 60
 
+#: No source opens more streams than this unless their number is given.
+_MOST_USUAL_STREAMS = 1 << 16
+
 
 def run_night(
     manifest: Manifest,
@@ -38,14 +41,13 @@ def run_night(
 ) -> tuple[NightlyResult, InputError | None]:
     """Run a night and add it to the history. Returns it, and the error if it was not stored.
 
-    Half of the manifest's alpha is shared between the runs, and half between the pools.
     ``progress`` is told how many jobs are done, and of how many.
     """
     earlier_nights = _count_earlier(manifest, history)
     time = (started or datetime.now(UTC)).isoformat(timespec="microseconds")
     seed = secrets.randbits(_SEED_BITS) if seed is None else seed
     dealt = [(entry, *pair) for entry in manifest.entries for pair in _seeds(entry, seed)]
-    alpha = _round_down(manifest.alpha / 2 / len(dealt))
+    alpha = _round_down(manifest.alpha_of_each(len(dealt)))
     threads = threads or (1 if cluster else None)
     jobs = [
         Job(entry=entry, seed=its_seed, fixed=fixed, alpha=alpha, here=Path.cwd(), threads=threads)
@@ -102,7 +104,7 @@ def _seeds(entry: Entry, night_seed: int) -> Iterator[tuple[int | None, bool]]:
     yield entry.fixed_seed if entry.seeded else None, True
     bits = _COMMAND_SEED_BITS if entry.kind == "command" else _SEED_BITS
     # Runs of consecutive seeds start on a grid, so that two never share only some streams.
-    grid = ((entry.streams.streams or 1 << 16) - 1).bit_length() if entry.streams else 0
+    grid = ((entry.streams.streams or _MOST_USUAL_STREAMS) - 1).bit_length() if entry.streams else 0
     for index in range(0 if entry.kind == "file" else entry.seeds):
         drawn = int.from_bytes(
             hashlib.sha256(ascii((night_seed, entry.name, index)).encode()).digest()

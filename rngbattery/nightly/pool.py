@@ -118,10 +118,10 @@ def look(nights: Sequence[Tally], alpha: float) -> Pool:
     count = len(nights)
     spans = [min(1 << power, count) for power in range((count - 1).bit_length() + 1)]
     pooled = [merge(nights[-span:]) for span in spans]
-    log10_p, test, finding = min(
-        method(tally) for tally in pooled for method in (_stouffer, _fisher)
-    )
-    log10_p = log10_bonferroni(log10_p, 2 * len(spans) * count * (count + 1))
+    methods = (_stouffer, _fisher)
+    log10_p, test, finding = min(method(tally) for tally in pooled for method in methods)
+    tries = len(methods) * len(spans)
+    log10_p = log10_bonferroni(log10_p, tries * count * (count + 1))
     verdict: Verdict = "pass"
     if log10_p <= math.log10(alpha):
         verdict = "fail"
