@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from ..results.entropy import floored
 from ..results.nightly import NightVerdict, Setup, SourceNight
 from ..sizes import format_size
 from .failure_points import clearly_before, failure_points
@@ -140,7 +141,10 @@ def _on_passing_control(tonight: SourceNight, past: Sequence[SourceNight]) -> It
     if program and any(program_of(night) == program for night in alike):
         return  # the same generator fails on some seeds only
     too_near = f"did not fail in {tested}, which is too near its failure point; raise max_bytes"
-    if any(run.verdict == "suspect" for run in tonight.runs):
+    if tonight.min_entropy is not None:  # an estimate has no failure point
+        bits = floored(tonight.min_entropy)
+        yield "regression", f"is expected to fail, but has {bits} bits of min-entropy a sample"
+    elif any(run.verdict == "suspect" for run in tonight.runs):
         yield "inconclusive", too_near
     elif alike:
         other = program_of(alike[-1])

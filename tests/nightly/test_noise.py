@@ -39,6 +39,14 @@ def test_a_file_that_degrades_is_a_regression_whose_replay_fails(night, call, tm
     assert night(good, keys)[1]["changes"][0] == "passes again"
 
 
+def test_a_control_that_gains_entropy_is_a_regression(night):
+    keys = 'file = "noise.bin"\nbits = 4\nexpect = "fail"'
+    assert night(noise("sticky", 4, 20_000), keys)[0] == 0
+    code, source = night(noise("bell", 4, 20_000), keys)
+    assert (code, source["verdict"]) == (1, "regression")
+    assert source["changes"][0].startswith("is expected to fail, but has ")
+
+
 @pytest.mark.parametrize(("asked", "exit"), [(20_000, 0), (30_000, 3)])
 def test_a_command_is_judged_only_on_all_that_was_asked_for(night, call, asked, exit):
     command = [sys.executable, "-c", DEVICE, "{seed}"]
