@@ -4,8 +4,8 @@ Half of alpha goes to the sums: ∇V_k, and what is new at each length. The othe
 equally between the lengths, and then between the components of each.
 """
 
-import contextlib
 import os
+from contextlib import AbstractContextManager, closing, nullcontext, suppress
 from dataclasses import replace
 from typing import Any, Unpack
 
@@ -29,7 +29,7 @@ from ..theory.tails import log10_chi2_upper
 from ..theory.words import WordCounter, components, statistics
 from .cells import Cells, cells_of_outputs, cells_of_values
 from .intake import Values
-from .judge import FAIL, VERDICTS, Judge
+from .judge import FAIL, VERDICTS, Judge, check_alpha
 from .memory import check_memory
 from .weights import cut
 from .word_labels import WordLabels
@@ -59,39 +59,58 @@ def serial(
     numbers. Only the ``top`` largest components are listed, if that is given. ``reading``
     is as for ``run``.
     """
-    judge, options, limit = Judge(alpha), InputOptions(**reading), parse_limit(max_bytes)
+    check_alpha(alpha)
+    options, limit = InputOptions(**reading), parse_limit(max_bytes)
     if k < 1 or (top is not None and top < 1):
         raise InputError("k and top must be at least 1")
-    with contextlib.ExitStack() as stack:
-        if null is not None:
-            if cell_bits is not None or field is not None:
-                raise InputError(
-                    "--null cuts real numbers into cells: leave out --cell-bits and --field"
-                )
-            partition, chosen = cut(null, weights, basis, matrix)
-            cells = cells_of_values(Values(data, options, limit), partition, chosen)
-        else:
-            if isinstance(data, str | os.PathLike):
-                data = stack.enter_context(open_input(data, options))
-            elif not isinstance(data, Source):
-                data = stack.enter_context(open_object(data, options))
-            cells = cells_of_outputs(
-                data,
-                ranged=bool(options.range),
-                cell_bits=cell_bits,
-                field=field,
-                weights=weights,
-                basis=basis,
-                matrix=matrix,
-                max_bytes=limit,
+    if null is not None:
+        if cell_bits is not None or field is not None:
+            raise InputError(
+                "--null cuts real numbers into cells: leave out --cell-bits and --field"
             )
-        check_memory(cells.m, k, top)
-        chosen = cells.basis()
-        labels = WordLabels(cells, chosen)
-        counter = WordCounter(cells.m, k)
-        for piece in cells.read():
-            counter.add(piece)
-        return _Table(counter.table(), k, cells, chosen, labels, judge).result(top)
+        partition, chosen = cut(null, weights, basis, matrix)
+        values = Values(data, options, limit)
+        with closing(values.reals):
+            return _count(cells_of_values(values, partition, chosen), k, top, alpha)
+
+    def of_source(source: Source) -> SerialResult:
+        cells = cells_of_outputs(
+            source,
+            ranged=bool(options.range),
+            cell_bits=cell_bits,
+            field=field,
+            weights=weights,
+            basis=basis,
+            matrix=matrix,
+            max_bytes=limit,
+        )
+        return _count(cells, k, top, alpha)
+
+    with _opened(data, options) as source:
+        result = of_source(source)
+        if result.verdict == "fail" and (rival := source.rival()):
+            # The reading was a guess, so the failure stands only if the other reading fails too.
+            with suppress(InputError), rival.open() as other:
+                if of_source(other).verdict == "fail":
+                    return result
+            raise InputError(rival.message)
+        return result
+
+
+def _opened(data: Any, options: InputOptions) -> AbstractContextManager[Source]:
+    if isinstance(data, Source):
+        return nullcontext(data)
+    return (open_input if isinstance(data, str | os.PathLike) else open_object)(data, options)
+
+
+def _count(cells: Cells, k: int, top: int | None, alpha: float) -> SerialResult:
+    check_memory(cells.m, k, top)
+    basis = cells.basis()
+    labels = WordLabels(cells, basis)
+    counter = WordCounter(cells.m, k)
+    for piece in cells.read():
+        counter.add(piece)
+    return _Table(counter.table(), k, cells, basis, labels, Judge(alpha)).result(top)
 
 
 class _Table:

@@ -214,3 +214,13 @@ def test_wrong_choices_are_refused_before_any_byte_is_read(choices, message):
     with pytest.raises(InputError, match=message):
         serial(source, **choices)
     assert source.file.tell() == 0
+
+
+@pytest.mark.parametrize("as_given", [lambda v: v / 255, lambda v: v.astype("i2")])
+def test_a_guessed_reading_alone_fails_no_source(as_given):
+    values = np.random.default_rng(1).integers(256, size=50_000)
+    with pytest.raises(InputError, match="test with --bits 8"):
+        serial(as_given(values))
+    assert serial(as_given(values), bits=8).verdict == "pass"
+    values[::20] = 7
+    assert serial(as_given(values)).verdict == "fail"
