@@ -15,6 +15,9 @@ from .intake import Intake, Outputs, Values
 
 _MAX_CELL_BITS = 32
 
+#: Bits are cut into about this many cells at a time; leftover bits may make one more.
+_CELLS_AT_ONCE = 1 << 16
+
 
 @dataclass(frozen=True, kw_only=True)
 class Cells:
@@ -164,9 +167,9 @@ def _stream(outputs: Outputs, source: Source, bits: int, cell_bits: int) -> Iter
     pending = np.zeros(2, np.uint64)
 
     def cut(piece: np.ndarray, bits: int) -> Iterator[np.ndarray]:
-        step = 2**16 * cell_bits // bits
+        step = _CELLS_AT_ONCE * cell_bits // bits
         for start in range(0, len(piece), step):
-            cells = np.empty(2**16 + 1, np.uint64)
+            cells = np.empty(_CELLS_AT_ONCE + 1, np.uint64)
             part = piece[start : start + step].astype(np.uint64)
             yield cells[: _cut_bits(part, np.uint64(bits), np.uint64(cell_bits), pending, cells)]
 

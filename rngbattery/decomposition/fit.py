@@ -21,11 +21,11 @@ from ..sizes import parse_limit
 from ..sources.options import InputKeywords, InputOptions
 from ..theory.bases import choose_basis
 from ..theory.distributions import distribution
-from .intake import Values
+from .intake import VALUE_BYTES, Values
 from .judge import Judge, check_alpha
 from .look import Look
 from .table import judge_table
-from .weights import cut, cut_by_default
+from .weights import PEAKED_WEIGHTS, cut, cut_by_default
 
 #: A sample has up to one fine cell for this many values.
 _VALUES_PER_CELL = 4
@@ -67,17 +67,21 @@ def fit(
         head, rest = _head(pieces, FIRST_LOOK if values.sampler else _VALUES_PER_CELL * MOST_CELLS)
         if not len(head):
             raise InputError(f"{values.reals.name} holds no values")
-        size = values.limit // 8 if values.sampler else len(head)
-        cells = max(size // _VALUES_PER_CELL, 8) if weights is None else 0
+        size = values.limit // VALUE_BYTES if values.sampler else len(head)
+        cells = max(size // _VALUES_PER_CELL, len(PEAKED_WEIGHTS)) if weights is None else 0
         survey = Survey(curve, head, values.reals.integers, cells, partition.edges)
-        looks = 1 + ((size - 1) // FIRST_LOOK).bit_length() if values.sampler else 1
-        look = Look(survey, partition, chosen, alpha, looks)
+        look = Look(survey, partition, chosen, alpha, _looks_in(size) if values.sampler else 1)
         result = _follow(itertools.chain([head, rest], pieces), survey, look, values.sampler)
     verdict = "inconclusive" if values.died and result.verdict != "fail" else result.verdict
     hints = [*result.hints, *values.hints()]
     if values.sampler and max_bytes is None and values.at_limit:
         hints.append(f"The sampler was stopped after {size:,} values; --max-bytes sets how many.")
     return replace(result, verdict=verdict, source=values.info(), hints=tuple(hints))
+
+
+def _looks_in(size: int) -> int:
+    """One at each doubling below ``size`` values, and one at the end."""
+    return ((size - 1) // FIRST_LOOK).bit_length() + 1
 
 
 def _head(pieces: Iterator[np.ndarray], length: int) -> list[np.ndarray]:
@@ -98,12 +102,12 @@ def _follow(pieces: Iterator[np.ndarray], survey: Survey, look: Look, sampler: b
         tally.feed(piece)
         if sampler and tally.read.bit_count() == 1 and tally.read >= FIRST_LOOK:
             result = look.judge()
-            checkpoints.append(Checkpoint(bytes=8 * tally.read, log10_p=result.log10_p))
+            checkpoints.append(Checkpoint(bytes=VALUE_BYTES * tally.read, log10_p=result.log10_p))
             if result.verdict == "fail":
                 break
-    if not checkpoints or checkpoints[-1].bytes < 8 * tally.read:
+    if not checkpoints or checkpoints[-1].bytes < VALUE_BYTES * tally.read:
         result = look.judge()
-        checkpoints.append(Checkpoint(bytes=8 * tally.read, log10_p=result.log10_p))
+        checkpoints.append(Checkpoint(bytes=VALUE_BYTES * tally.read, log10_p=result.log10_p))
     return replace(result, checkpoints=tuple(checkpoints) if sampler else ())
 
 

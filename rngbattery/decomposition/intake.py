@@ -20,6 +20,9 @@ from ..sources.reals import Reals, object_reals, read_reals
 
 _PIECE = 256 * KIB
 
+#: A real number counts as a float64, however it was written.
+VALUE_BYTES = 8
+
 
 class Intake(ABC):
     """Iterate once for arrays. Afterwards it can say what was read, and whether all went well."""
@@ -81,7 +84,8 @@ class Values(Intake):
         self.reals: Reals = data if isinstance(data, Reals) else object_reals(data, options)
 
     def _arrays(self) -> Iterator[np.ndarray]:
-        for piece in doubling(self.reals, FIRST_LOOK, _PIECE // 8) if self.sampler else self.reals:
+        most = _PIECE // VALUE_BYTES
+        for piece in doubling(self.reals, FIRST_LOOK, most) if self.sampler else self.reals:
             yield piece
             check_cutoff(self.reals.name)
 

@@ -13,6 +13,14 @@ from ..theory.tails import log10_chi2_upper, log10_union
 VERDICTS: tuple[TestVerdict, ...] = ("pass", "suspect", "fail")
 PASS, SUSPECT, FAIL = range(3)
 
+#: How a sum divides its share of alpha between being too large and being too small.
+_TAIL_SHARES = (0.9, 0.1)
+
+
+def grade_of(verdict: str) -> int:
+    """What was not run, or was inconclusive, counts as a pass."""
+    return {"suspect": SUSPECT, "fail": FAIL}.get(verdict, PASS)
+
 
 def check_alpha(alpha: float) -> None:
     if not 0 < alpha < 1:
@@ -44,9 +52,9 @@ class Judge:
         """Judge a sum by its safe upper and lower tails, if it has them."""
         verdict: TestVerdict = "not run"
         if tails is not None:
-            log10_p = log10_union(zip(tails, (0.9, 0.1), strict=True))
+            log10_p = log10_union(zip(tails, _TAIL_SHARES, strict=True))
             verdict = VERDICTS[self.grades(np.array([log10_p]), share)[0]]
-        classical = log10_chi2_upper(statistic, df) + 0.0
+        classical = log10_chi2_upper(statistic, df) + 0.0  # never −0
         return ChiSquare(
             statistic=statistic, df=df, p=10**classical, log10_p=classical, verdict=verdict
         )

@@ -14,7 +14,7 @@ from ..theory.bases import Basis
 from ..theory.distributions import Partition
 from ..theory.safe_laws import ENOUGH
 from ..theory.tails import log10_chi2_upper
-from .judge import PASS, VERDICTS, Judge
+from .judge import PASS, VERDICTS, Judge, grade_of
 from .table import judge_table
 
 #: The table's share of alpha where there are other checks. Their evidence is seldom marginal.
@@ -36,6 +36,7 @@ class Look:
         self._cuts = np.r_[
             0, np.searchsorted(ladder.edges, ladder.curve.floor(partition.edges)), len(ladder)
         ]
+        # The table's edges are as uncertain as the ladder's, and may lie a little off them.
         off = np.abs(ladder.level[self._cuts] - np.append(0, np.cumsum(basis.p)))
         self._band = np.maximum(off + ladder.band[self._cuts] - ladder.resolution.type.grain, 0)
 
@@ -50,7 +51,7 @@ class Look:
         rest = (1 - _TABLE_SHARE) / self._looks / max(len(others), 1)  # the support needs none
         clues = [support, *(replace(c, log10_p=c.log10_p - math.log10(rest)) for c in others)]
         grades = [int(judge.grades(np.array([clue.log10_p]), 1)[0]) for clue in clues]
-        worst = max(*grades, VERDICTS.index(table.verdict) if table.verdict in VERDICTS else PASS)
+        worst = max(*grades, grade_of(table.verdict))
         told = plainest(c for c, grade in zip(clues, grades, strict=True) if grade == worst != PASS)
         enough = tally.n >= ENOUGH * len(counts) and not ladder.blurred
         result = replace(
@@ -75,7 +76,8 @@ class Look:
                 f"The values are {result.resolution}, which is too coarse to tell the cells of"
                 f" {result.null} apart. Give more digits."
             ]
-        if result.n * np.sum((self._band[:-1] + self._band[1:]) ** 2 / p) > len(p) ** 2:
+        most_added_to_x2 = result.n * np.sum((self._band[:-1] + self._band[1:]) ** 2 / p)
+        if most_added_to_x2 > len(p) ** 2:
             return [
                 f"The values are {result.resolution}, which in a sample this large can move the"
                 " counts of the cells. The verdicts allow for that; X² and z are as counted."

@@ -7,15 +7,19 @@ from ..sizes import format_size
 #: Peak memory for each word of the table, and for each component that is listed.
 _WORD_BYTES, _LISTED_BYTES = 128, 3000
 
+#: A word's index is a 32-bit integer.
+_MOST_WORDS = 2**31 - 1
+
 
 def check_memory(m: int, k: int, top: int | None) -> None:
     """Refuse words of k out of m cells, with ``top`` components listed, if they take over half."""
     limit = memory_limit()
     allowed = limit.bytes // 2
-    if k > 64 or m**k * _WORD_BYTES > allowed or m**k >= 2**31:
+    most = min(allowed // _WORD_BYTES, _MOST_WORDS)
+    if k > most.bit_length() or m**k > most:  # a huge power would take long to compute
         raise InputError(
             f"a table of {m}^{k} words is too large for this machine's memory: half of {limit} "
-            f"can hold {min(allowed // _WORD_BYTES, 2**31 - 1):,}; use smaller cells or a smaller k"
+            f"can hold {most:,}; use smaller cells or a smaller k"
         )
     listed = min(m**k - m ** (k - 1), top or m**k)
     if (needed := listed * _LISTED_BYTES) > allowed:

@@ -29,7 +29,7 @@ from ..theory.tails import log10_chi2_upper
 from ..theory.words import WordCounter, components, statistics
 from .cells import Cells, cells_of_outputs, cells_of_values
 from .intake import Values
-from .judge import FAIL, VERDICTS, Judge, check_alpha
+from .judge import FAIL, VERDICTS, Judge, check_alpha, grade_of
 from .memory import check_memory
 from .weights import cut
 from .word_labels import WordLabels
@@ -131,6 +131,7 @@ class _Table:
         if not self._n:
             what = "holds no whole cell" if cells.intake.bytes else "is empty"
             raise InputError(f"{cells.intake.info().name} {what}")
+        self._least = max(_LEAST_CELLS, ENOUGH * self._m)
         self._z = components(counts, basis)
         self._grades = np.zeros(len(counts), np.int8)
 
@@ -140,16 +141,14 @@ class _Table:
         for span in range(1, k + 1):
             length = self._length(span)
             echo = length.verdict != "pass" and any(
-                VERDICTS.index(shorter.verdict) >= VERDICTS.index(length.verdict)
-                for shorter in lengths
+                grade_of(shorter.verdict) >= grade_of(length.verdict) for shorter in lengths
             )
             lengths.append(replace(length, echo=echo))
         good = statistics(self._counts, self._basis.p)
         nabla_v = self._sum(good.nabla_v, m**k - m ** (k - 1), k)
         log10_deficit = log10_chi2_upper(good.deficit, nabla_v.df) + 0.0
-        enough = self._n >= max(_LEAST_CELLS, ENOUGH * m)
         return SerialResult(
-            verdict=self._judge.verdict(enough and not intake.died),
+            verdict=self._judge.verdict(self._n >= self._least and not intake.died),
             log10_p=self._judge.log10_p,
             alpha=self._judge.alpha,
             n=self._n,
@@ -167,13 +166,14 @@ class _Table:
             lengths=tuple(lengths),
             components=self._components(self._listed(top)),
             findings=tuple(self._findings(lengths, nabla_v)),
-            hints=(*self._hints(lengths, enough), *intake.hints()),
+            hints=(*self._hints(lengths), *intake.hints()),
             source=intake.info(),
         )
 
     def _sum(self, statistic: float, df: int, span: int) -> ChiSquare:
         tails = safe_laws.log10_sum(statistic, df, self._n, self._basis.p, span)
-        return self._judge.chi_square(statistic, df, tails, 1 / (2 * self._k + 2))
+        sums = self._k + 1
+        return self._judge.chi_square(statistic, df, tails, 1 / (2 * sums))
 
     def _length(self, span: int) -> WordLength:
         """The components whose first and last scores are ``span`` − 1 cells apart."""
@@ -191,9 +191,7 @@ class _Table:
             new=new,
             largest=self._components(np.array([largest]))[0],
             failed_components=int(np.sum(grades == FAIL)),
-            verdict=VERDICTS[
-                max(worst, 0 if new.verdict == "not run" else VERDICTS.index(new.verdict))
-            ],
+            verdict=VERDICTS[max(worst, grade_of(new.verdict))],
         )
 
     def _listed(self, top: int | None) -> np.ndarray:
@@ -237,11 +235,10 @@ class _Table:
             findings.append(f"k = {self._k}, with all shorter words: {_uneven(nabla_v)}")
         return findings
 
-    def _hints(self, lengths: list[WordLength], enough: bool) -> list[str]:
+    def _hints(self, lengths: list[WordLength]) -> list[str]:
         hints = [self._basis.note] if self._basis.note else []
-        if not enough:
-            least = max(_LEAST_CELLS, ENOUGH * self._m)
-            hints.append(f"{self._n:,} cells are too few for a pass, which takes {least:,}.")
+        if self._n < self._least:
+            hints.append(f"{self._n:,} cells are too few for a pass, which takes {self._least:,}.")
         if sparse := [length.k for length in lengths if length.new.verdict == "not run"]:
             expected = self._n * float(self._basis.p.min()) ** sparse[0]
             hints.append(

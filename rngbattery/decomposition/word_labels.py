@@ -47,8 +47,9 @@ class WordLabels:
     def finding(self, component: Component, n: int) -> str:
         """What a failed component saw, and how large it is."""
         mean = component.z / math.sqrt(n)
-        digits = max(2, 1 - math.floor(math.log10(abs(mean) * 50)))
         if self._xor:
+            points_off = 100 * abs(mean) / 2
+            digits = max(2, 1 - math.floor(math.log10(points_off)))  # two figures of that
             text = f"{component.meaning} is 1 in {(1 - mean) / 2:.{digits}%} of words, not 50%"
         else:
             text = f"the mean score of {component.meaning} is {mean:+.3g}, not 0"
