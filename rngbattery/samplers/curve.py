@@ -35,7 +35,10 @@ _INTEGRATED = frozenset(
 _DEPTH_INTEGRATED, _DOUBT_INTEGRATED = 14.0, 1e-3
 
 #: The share by which a tail's mass may differ from its density's, and still be used.
-_AGREEMENT = 0.02
+_AGREEMENT = 0.005
+
+#: The doubt at a point is this many times the larger disagreement beside it.
+_DOUBT_TIMES = 4
 
 _MOST_ROUNDS, _MOST_POINTS = 80, 4000
 _MOST_SUMMED, _MOST_TERMS = 1 << 20, 1024
@@ -171,7 +174,7 @@ class Curve:
             before, reached = reached, side * float(self.odds_at(points[-1:])[0])
             if not reached >= before:
                 break
-            distance *= 2 + len(points) ** 2 // 64
+            distance *= 2 + len(points) ** 2 // 64  # ever faster, to reach the end of a heavy tail
         return points
 
     def _refined(self) -> tuple[np.ndarray, np.ndarray]:
@@ -229,10 +232,10 @@ class Curve:
             inner = np.maximum(tail[:-1], tail[1:])[far]
             error[far] += np.abs(by_density - np.abs(np.diff(tail))[far]) / inner
         start = min(int(np.searchsorted(x, self.centre)), len(x) - 1)
-        wrong = np.flatnonzero(~(error <= _AGREEMENT / 4))
+        wrong = np.flatnonzero(~(error <= _AGREEMENT))
         first = wrong[wrong < start].max(initial=-1) + 1
         last = wrong[wrong >= start].min(initial=len(x) - 1)
         error = error[first:last]
-        doubt = 4 * np.maximum(np.append(error, 0), np.append(0, error))
+        doubt = _DOUBT_TIMES * np.maximum(np.append(error, 0), np.append(0, error))
         kept = slice(first, last + 1)
         return x[kept], odds[kept], doubt + _DOUBT_INTEGRATED * self.slow

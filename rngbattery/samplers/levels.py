@@ -33,6 +33,12 @@ _WIDEST_BAND = 0.25
 #: One component is the finding if it has this share of the evidence of the sums.
 _ENOUGH_TO_TELL = 0.4
 
+#: A lean or a crowding names a part's shape if it has this share of the part's X².
+_ENOUGH_TO_NAME = 0.6
+
+#: Components say less to a reader than the count of a stretch does.
+_PLAINNESS = 0.5
+
 
 def beyond_bands(
     z: np.ndarray, n: np.ndarray, p: np.ndarray, f: np.ndarray, band: np.ndarray
@@ -81,7 +87,7 @@ class Levels:
         log10_p = min(largest.log10_p, summed.log10_p)
         told = largest if largest.log10_p < _ENOUGH_TO_TELL * log10_p else summed
         log10_p = log10_bonferroni(log10_p, 2 * len(self._levels))
-        return Clue("levels", log10_p, told.finding, told.region, plainness=0.5)
+        return Clue("levels", log10_p, told.finding, told.region, _PLAINNESS)
 
     def _judged(self, cuts: np.ndarray, through: np.ndarray) -> _Parts:
         masses, counts = np.diff(self._ladder.level[cuts]), np.diff(through[cuts])
@@ -166,6 +172,6 @@ def _shape(counts: np.ndarray, p: np.ndarray) -> str:
         (place**2 - p @ place**2, "crowd in the middle", "crowd at the ends"),
     ):
         along = float(excess @ score)
-        if along**2 > 0.6 * total * (p @ score**2):
+        if along**2 > _ENOUGH_TO_NAME * total * (p @ score**2):
             return more if along > 0 else less
     return "fall unevenly"

@@ -14,7 +14,7 @@ from ..theory.tails import LN10, log10_binomial_upper
 from .clue import Clue, amount, recorded, stretch
 from .tally import Tally
 
-_PLAINNESS = 5.0
+_PLAINNESS_OF_ONE, _PLAINNESS_OF_MANY = 5.0, 2.0
 
 #: How many times the mean mass of its cell's values one value may have.
 _UNEVEN, _UNEVEN_WHOLE = 2.0, 1.25
@@ -22,7 +22,8 @@ _UNEVEN, _UNEVEN_WHOLE = 2.0, 1.25
 #: The values that look commonest get their exact probability.
 _CANDIDATES = 8
 
-_PIECE = 1 << 16
+#: The kept values are searched in pieces, each of which gives its commonest few.
+_PIECE, _FROM_A_PIECE = 1 << 16, 1 << 10
 
 
 def check_common(tally: Tally) -> Clue:
@@ -51,7 +52,7 @@ def check_common(tally: Tally) -> Clue:
         f"The value {recorded(value)} comes up {'' if exact[at] else 'at least '}{counts[at]:,}"
         f" times, where {'chance gives no repeat' if chance < 0.01 else _at_most(chance)}."
     )
-    return Clue("common", min(log10_p, 0.0), finding, (value, value), _PLAINNESS)
+    return Clue("common", min(log10_p, 0.0), finding, (value, value), _PLAINNESS_OF_ONE)
 
 
 def check_repeats(tally: Tally) -> Clue:
@@ -75,7 +76,8 @@ def check_repeats(tally: Tally) -> Clue:
         f"Values repeat too often: {repeats:,} of the {len(kept):,} {among} equal an earlier"
         f" one, where {_at_most(allowed)}."
     )
-    return Clue("repeats", -float(deviances(repeats, allowed)) / LN10, finding, plainness=2.0)
+    log10_p = -float(deviances(repeats, allowed)) / LN10
+    return Clue("repeats", log10_p, finding, plainness=_PLAINNESS_OF_MANY)
 
 
 def _at_most(expected: float) -> str:
@@ -105,7 +107,7 @@ def _repeated(tally: Tally) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         twice = piece[1:][piece[1:] == piece[:-1]]
         twice = twice[np.append(True, twice[1:] != twice[:-1])[: len(twice)]]
         counts = np.searchsorted(kept, twice, "right") - np.searchsorted(kept, twice)
-        most = np.argsort(-counts, kind="stable")[: _PIECE // 64]
+        most = np.argsort(-counts, kind="stable")[:_FROM_A_PIECE]
         found.append((twice[most], counts[most], np.ones(len(most), bool)))
     values, counts, exact = map(np.concatenate, zip(*found, strict=True))
     return values, counts, exact

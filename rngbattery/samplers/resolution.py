@@ -13,6 +13,7 @@ import numpy as np
 
 from .curve import LARGEST, Curve
 
+#: The distinct values that the resolution is told from.
 _STUDIED = 400
 
 #: Fewer distinct values than this look rounded whatever made them, and so do whole numbers.
@@ -31,6 +32,9 @@ _MOST_FIXED, _MOST_FLOATING, _TELLING = 0.4, 0.6, 20
 
 #: The sampler's own arithmetic may move a value by this many epsilons of its distance from loc.
 _ARITHMETIC = 1.5
+
+#: The relative error of undoing loc and scale, and the most under which a float32's grid shows.
+_UNDOING, _GRID_SHOWS = 2.0**-50, 2.0**-28
 
 
 @dataclass(frozen=True)
@@ -209,8 +213,8 @@ def _decimal_step(values: np.ndarray, place: int) -> float:
 def _scaled_from_single(values: np.ndarray, curve: Curve) -> bool:
     """Whether these are standard float32 values, which were widened and then moved or scaled."""
     standard = (values - curve.loc) / curve.scale
-    noise = 2.0**-50 * (np.abs(values) + abs(curve.loc)) / curve.scale
-    telling = noise < 2.0**-28 * np.abs(standard)
+    noise = _UNDOING * (np.abs(values) + abs(curve.loc)) / curve.scale
+    telling = noise < _GRID_SHOWS * np.abs(standard)
     return bool(telling.any() and np.all(np.abs(FLOAT32.round(standard) - standard) <= noise))
 
 

@@ -19,6 +19,9 @@ _SHIFTS = 4
 #: The tails are tested from this probability outwards.
 _TAIL = 1 / 16
 
+#: They end where fewer values than this are expected.
+_LAST_EXPECTED = 1e-3
+
 
 def check_stretches(tally: Tally) -> Clue:
     """Every width gets an equal share. What lies past the extremes is left to their check."""
@@ -40,7 +43,7 @@ def check_tails(tally: Tally) -> Clue:
     rungs = np.unique(np.searchsorted(ladder.edges, ladder.curve.rungs()))
     rungs = rungs[rungs < len(ladder)]
     size = np.minimum(ladder.level[rungs], 1 - ladder.level[rungs])
-    rungs = rungs[(size <= _TAIL) & (size * tally.n > 1e-3)]
+    rungs = rungs[(size <= _TAIL) & (size * tally.n > _LAST_EXPECTED)]
     if not len(rungs):
         return Clue("tails")
     lower = ladder.level[rungs] < 0.5
