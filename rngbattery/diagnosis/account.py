@@ -18,6 +18,9 @@ from ..families.base import Finding
 #: An account holds if it gains this much: one time in a million by chance.
 LEAST_GAIN = 14.0
 
+#: The most points that a scatter picture is meant to have.
+MOST_DOTS = 400
+
 #: A finding, and the figures in it by name.
 Story = tuple[Finding, Mapping[str, Any]]
 
@@ -52,6 +55,11 @@ def table_gain(counts: np.ndarray, due: np.ndarray) -> float:
     learnt = sum(math.lgamma(count + 0.5) - math.lgamma(0.5) for count in counts[seen].tolist())
     learnt -= math.lgamma(total + prior) - math.lgamma(prior)
     return learnt - float(counts[seen] @ np.log(due[seen] / total))
+
+
+def stretch_cost(total: int) -> float:
+    """What it takes to name both ends of a stretch among so many values."""
+    return 2 * math.log(total)
 
 
 def commonest(numbers: np.ndarray) -> int:

@@ -11,11 +11,17 @@ from ..families.kit.wholes import Whole
 from ..families.kit.wording import counted, listing, percent, ranges
 from ..native.jit import lean_kernel
 from ..results.battery import Flaw, Picture
-from .account import LEAST_GAIN, Account, Story, binomial_gain
+from .account import LEAST_GAIN, Account, Story, binomial_gain, stretch_cost
 from .hand import Hand
 from .planes import likely_periods, odd_stretch
 
+#: Bits that are off at more phases than this have no plain account.
 _MOST_PHASES = 4
+
+#: Beside the oddest bit, an account takes in those that gain this much.
+_GAIN_OF_OTHERS = LEAST_GAIN / 2
+
+#: The ones are counted in rows of whole periods, long enough to vectorise.
 _ROW_BYTES = 1024
 
 
@@ -52,13 +58,14 @@ class _Bits:
         self.ones = _ones(part, self.period)[:, : self.view.bits]
         self.totals = (len(part) - np.arange(self.period)[:, None] + self.period - 1) // self.period
         self.gains = binomial_gain(self.ones, self.totals, 0.5) - math.log(self.ones.size)
-        self.odd = (self.gains > LEAST_GAIN / 2) | (self.gains == self.gains.max())
+        self.odd = (self.gains > _GAIN_OF_OTHERS) | (self.gains == self.gains.max())
         self.stuck = self.odd & ((self.ones == 0) | (self.ones == self.totals))
         self.odd_bits = np.flatnonzero(self.odd.any(axis=0)).tolist()
 
     def account(self) -> Account:
-        gain = float(self.gains[self.odd].sum()) - 3 * math.log(self.period)
-        gain -= 2 * math.log(len(self.hand.values(self.view))) if self.is_part else 0
+        period_cost = 3 * math.log(self.period)
+        gain = float(self.gains[self.odd].sum()) - period_cost
+        gain -= stretch_cost(len(self.hand.values(self.view))) if self.is_part else 0
         given = self.hand.given.bits
         bits = frozenset(bit for bit in range(given) if bit % self.view.bits in self.odd_bits)
         if self.period == 1:
@@ -135,14 +142,14 @@ class _Bits:
             if bits := np.flatnonzero(constant & (levels[0] == level)).tolist():
                 text += f", and {_are(bits)} always {level}"
         text += f", in all {hand.amount(view)}."
-        shown = hand.values(view)[:128] >> cycling[-1] & 1
+        shown = hand.values(view)[: min(max(4 * self.period, 32), 128)] >> cycling[-1] & 1
         picture = Picture(
             kind="bars",
             title=f"Bit {cycling[-1]} of the first {view.noun}s",
             x_label=view.noun,
             y_label="bit",
-            x=tuple(range(1, min(len(shown), max(4 * self.period, 32)) + 1)),
-            y=tuple(shown[: max(4 * self.period, 32)].tolist()),
+            x=tuple(range(1, len(shown) + 1)),
+            y=tuple(shown.tolist()),
             caption=f"A bar is a 1. The pattern comes again every {self.period:,} {view.noun}s.",
         )
         note = "The low bits of a counter, or of an LCG modulo a power of two, do this."

@@ -9,9 +9,10 @@ import numpy as np
 from ..families.kit.wholes import Whole
 from ..families.kit.wording import percent
 from ..results.battery import Picture
-from .account import LEAST_GAIN, binomial_gain, commonest
+from .account import LEAST_GAIN, binomial_gain, commonest, stretch_cost
 from .hand import Hand
 
+#: A period is sought in so many values from the first event, and among so many events.
 _HEAD, _GAPS = 1 << 21, 4096
 _BARS = 64
 
@@ -33,9 +34,9 @@ class Events:
         self._on_beat, self._beats = int(np.count_nonzero(beats)), len(beats)
         stretch = self._last - self._first + 1
         gains = {"anywhere": binomial_gain(self.count, self.total, chance)}
-        if self.count > 1:
+        if self.count > 1:  # a stretch or a period is claimed only if it wins beyond chance
             in_stretch = binomial_gain(self.count, stretch, chance)
-            gains["stretch"] = in_stretch - 2 * math.log(self.total) - 2 * LEAST_GAIN
+            gains["stretch"] = in_stretch - stretch_cost(self.total) - 2 * LEAST_GAIN
             gains["period"] = self._gain_on_beat((self._period, self._phase))
         self._pattern = max(gains, key=gains.__getitem__)
         self.gain = float(gains[self._pattern])

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 from ..families.base import Evidence, Finding, Rule
 from ..families.block import Block
@@ -11,27 +12,36 @@ from . import bits, repeats, shape, stretches, values, xors
 from .account import LEAST_GAIN, Account
 from .hand import Hand
 
-#: For each kind of account: the weight of its gain, which lets the plainer of two accounts that
-#: explain as much win; and the tests that are its best witnesses, by the start of their ids.
+
+class _Kind(NamedTuple):
+    """The ``weight`` of its gain lets the plainer of two accounts that explain as much win.
+
+    ``witnesses`` are the tests that show it best, by the start of their ids.
+    """
+
+    weight: float
+    witnesses: tuple[str, ...] = ()
+
+
 _KINDS = {
-    "stuck": (1.0, ("repeat/stuck", "whole/recent")),
-    "copy": (1.0, ("repeat/block", "whole/")),
-    "common": (0.99, ("whole/recent/ends", "whole/sorted/common", "whole/recent/common")),
-    "again": (0.99, ("whole/recent/lag", "whole/sorted/lag", "gap/")),
-    "steps": (0.99, ()),
-    "duplicates": (0.98, ("whole/sorted/stretch", "whole/sorted/duplicates")),
-    "bits": (0.99, ("serial/bits",)),
-    "ones": (0.98, ("serial/bits",)),
-    "cycle": (0.98, ("serial/",)),
-    "missing": (0.95, ()),
-    "rare": (0.95, ()),
-    "neighbours": (0.95, ("serial/neighbours",)),
-    "cluster": (0.9, ()),
-    "step": (0.9, ()),
-    "drift": (0.9, ()),
-    "xor": (0.85, ()),
-    "uneven": (0.7, ()),
-    "pairs": (0.7, ()),
+    "stuck": _Kind(1.0, ("repeat/stuck", "whole/recent")),
+    "copy": _Kind(1.0, ("repeat/block", "whole/")),
+    "common": _Kind(0.99, ("whole/recent/ends", "whole/sorted/common", "whole/recent/common")),
+    "again": _Kind(0.99, ("whole/recent/lag", "whole/sorted/lag", "gap/")),
+    "steps": _Kind(0.99),
+    "duplicates": _Kind(0.98, ("whole/sorted/stretch", "whole/sorted/duplicates")),
+    "bits": _Kind(0.99, ("serial/bits",)),
+    "ones": _Kind(0.98, ("serial/bits",)),
+    "cycle": _Kind(0.98, ("serial/",)),
+    "missing": _Kind(0.95),
+    "rare": _Kind(0.95),
+    "neighbours": _Kind(0.95, ("serial/neighbours",)),
+    "cluster": _Kind(0.9),
+    "step": _Kind(0.9),
+    "drift": _Kind(0.9),
+    "xor": _Kind(0.85),
+    "uneven": _Kind(0.7),
+    "pairs": _Kind(0.7),
 }
 
 #: An account is faint if it takes less than this share of the data's entropy.
@@ -47,6 +57,7 @@ _COINCIDENCES = (
 #: No more findings than this are counted again, simplest first.
 _MOST_RECOUNTS = 64
 
+#: Fewer outputs than this get no account.
 _FEWEST = 16
 
 
@@ -58,7 +69,7 @@ def diagnosed(result: Result, block: Block, rule: Rule | None) -> Result | None:
     hand = Hand(block)
     if len(hand.values(hand.given)) < _FEWEST:
         return None
-    account = max(_accounts(result, hand, rule), key=lambda one: _KINDS[one.kind][0] * one.gain)
+    account = max(_accounts(result, hand, rule), key=lambda one: _KINDS[one.kind].weight * one.gain)
     return _led_by(account, result, hand) if account.gain > LEAST_GAIN else None
 
 
@@ -102,11 +113,9 @@ def _values_recounted(result: Result, hand: Hand) -> Iterable[TestResult]:
                 test = result.test(item.id)
                 if item.log10_p <= test.log10_p:
                     found, amount = item.finding(), hand.amount(hand.given)
-                    text = found.text + f" That is counted on {amount}." * (
-                        amount not in found.text
-                    )
-                    told = _saying(test, replace(found, text=text))
-                    yield replace(told, picture=found.picture)
+                    if amount not in found.text:
+                        found = replace(found, text=f"{found.text} That is counted on {amount}.")
+                    yield replace(_saying(test, found), picture=found.picture)
 
 
 def _saying(test: TestResult, finding: Finding) -> TestResult:
@@ -118,7 +127,7 @@ def _led_by(account: Account, result: Result, hand: Hand) -> Result | None:
     failed = [test for test in result.tests if test.verdict == "fail"]
     is_faint = account.gain < _FAINT * hand.entropy
     explained = [c for c in result.causes if _explains(account, is_faint, result.test(c))]
-    starts = filter(None, (account.witness, *_KINDS[account.kind][1]))
+    starts = filter(None, (account.witness, *_KINDS[account.kind].witnesses))
     witnesses = [test.id for start in starts for test in failed if test.id.startswith(start)]
     if not account.tell or not (witnesses or explained):
         return None

@@ -13,7 +13,7 @@ from ..families.kit.wholes import Whole
 from ..families.kit.wording import by_chance, percent, within
 from ..results.battery import Picture
 from ..theory.coincidences import due_duplicates
-from .account import Account, Story, binomial_gain, commonest
+from .account import MOST_DOTS, Account, Story, binomial_gain, commonest
 from .events import Events
 from .hand import Hand
 
@@ -24,7 +24,12 @@ _LAGS = np.array([*range(1, 65), *(1 << power for power in range(7, 13))])
 _SEARCHED, _FARTHEST = 1 << 15, 1024
 
 _SHOWN_LAGS = 8
-_STEPS_TRIED = 1024
+
+#: A step is sought in so many of the latest values, of which this share must take it.
+_STEPS_TRIED, _STEPPING = 1024, 1 / 4
+
+#: Among so few values, a step is common by chance.
+_FEW_CELLS = 16
 
 #: Repeats are near if they lie within this share of the data from their originals.
 _NEAR = 1 / 16
@@ -114,7 +119,7 @@ def _near(hand: Hand, view: Whole) -> Account:
             f" {window:,}, first at {hand.place(view, first)}. {by_chance(total * chances[best])}"
         )
         shown = np.flatnonzero(distance <= _NEAR * total)
-        shown = shown[distance[shown] <= 4 * window][:400]
+        shown = shown[distance[shown] <= 4 * window][:MOST_DOTS]
         picture = Picture(
             kind="scatter",
             title="Repeats and their lags",
@@ -137,7 +142,7 @@ def _steps(hand: Hand, view: Whole) -> Account:
     values = hand.values(view)
     latest = np.diff(values[-_STEPS_TRIED:])
     step = commonest(latest)
-    if view.cells <= 16 or not step or np.count_nonzero(latest == step) < len(latest) / 4:
+    if view.cells <= _FEW_CELLS or not step or np.mean(latest == step) < _STEPPING:
         return Account("steps", 0)
     events = Events(hand, view, np.diff(values) == step, 1)
 
@@ -189,7 +194,7 @@ def _duplicates(hand: Hand, view: Whole) -> Account:
 
 
 def pairs_picture(hand: Hand, view: Whole, later: np.ndarray, distance: np.ndarray) -> Picture:
-    every = -(-len(later) // 400)
+    every = -(-len(later) // MOST_DOTS)
     return Picture(
         kind="scatter",
         title="Copies and their originals",

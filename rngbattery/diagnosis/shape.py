@@ -11,7 +11,7 @@ from ..families.base import Finding
 from ..families.kit.wholes import Whole
 from ..families.kit.wording import percent
 from ..results.battery import Picture
-from .account import Account, Story, binomial_gain, table_gain
+from .account import MOST_DOTS, Account, Story, binomial_gain, table_gain
 from .hand import Hand
 
 _BINS = (16, 64, 256)
@@ -22,6 +22,15 @@ _MOST, _NARROW = 0.9, 0.7
 
 #: On one side at least, a cluster's last bins have less than this share of its peak.
 _TAIL = 0.3
+
+#: A dip to below this share of the heights on both sides makes two peaks.
+_DIP = 0.6
+
+#: What it costs to take the values as signed, or in another width than they were given in.
+_READING_COST = 3
+
+#: A step has less than this share of the range below it.
+_HIGHEST_STEP = 0.9999
 
 _MOST_PAIR_CELLS = 256
 
@@ -35,6 +44,11 @@ def accounts(hand: Hand) -> Iterator[Account]:
             yield _drift(hand, view)
     if 0 < (hand.given.layout.span or 0) <= _MOST_PAIR_CELLS:
         yield _pairs(hand.values(hand.given), hand.given.cells)
+
+
+def _lowest(view: Whole) -> int:
+    """What the user calls the view's value 0."""
+    return 0 if view.regrouped else view.layout.lowest
 
 
 def _chunks(values: np.ndarray, overlap: int = 0) -> Iterator[np.ndarray]:
@@ -74,7 +88,7 @@ class _Histogram:
     def accounts(self) -> Iterator[Account]:
         """The values family words the uneven values of a range itself, unless they step."""
         gain, bins = max((table_gain(*self._table(bins)[:2]), bins) for bins in _BINS)
-        cost = math.log(_BINS[-1]) + 3 * (self._signed + self._view.regrouped)
+        cost = math.log(_BINS[-1]) + _READING_COST * (self._signed + self._view.regrouped)
         if self._is_cluster():
             yield Account("cluster", gain - 2 * cost, self._tell_cluster)
         if self._signed:
@@ -83,7 +97,8 @@ class _Histogram:
         yield Account("uneven", gain - cost, partial(self._tell_uneven, bins) if is_ours else None)
         counts, _, edges = self._table(_BINS[-1])
         below, chances = np.cumsum(counts), np.array(edges[1:], float) / self._view.cells
-        gains = binomial_gain(below[chances < 0.9999], self._total, chances[chances < 0.9999])
+        inner = chances < _HIGHEST_STEP
+        gains = binomial_gain(below[inner], self._total, chances[inner])
         if len(gains):
             step = int(gains.argmax())
             tell = partial(self._tell_step, edges[step + 1], int(below[step]))
@@ -111,7 +126,7 @@ class _Histogram:
         is_narrow = (high - low + 1) << self._shift < _NARROW * self._view.cells
         parts = [part.mean() for part in np.array_split(self._fine[low : high + 1], 8) if len(part)]
         rising, falling = np.maximum.accumulate(parts), np.maximum.accumulate(parts[::-1])[::-1]
-        has_one_peak = (parts >= 0.6 * np.minimum(rising, falling)).all()
+        has_one_peak = (parts >= _DIP * np.minimum(rising, falling)).all()
         has_gaps = 4 * np.count_nonzero(self._fine[low : high + 1] == 0) > high - low
         # Values of a smaller range, or remainders, end abruptly on both sides.
         tails_off = min(self._fine[:2].mean(), self._fine[-3:][:2].mean()) < _TAIL * max(parts)
@@ -119,7 +134,7 @@ class _Histogram:
 
     def _name(self, value: int) -> str:
         view = self._view
-        number = value - self._flip + view.layout.lowest * (not view.regrouped)
+        number = value - self._flip + _lowest(view)
         return f"{number:,}" if abs(number) < 1 << 24 or view.layout.span else hex(number)
 
     def _subject(self) -> str:
@@ -157,7 +172,7 @@ class _Histogram:
 
     def _picture(self, bins: int) -> Picture:
         counts, due, edges = self._table(bins)
-        lowest = self._view.layout.lowest * (not self._view.regrouped) - self._flip
+        lowest = _lowest(self._view) - self._flip
         return Picture(
             kind="bars",
             title=f"Histogram of the {self._view.noun}s",
@@ -185,7 +200,7 @@ def _drift(hand: Hand, view: Whole) -> Account:
             f"Each {view.noun} is correlated with the one before (lag 1): r = {r:.3g}, not 0,"
             f" in {hand.amount(view)}."
         )
-        shown = values[-401:].astype(float) + view.layout.lowest * (not view.regrouped)
+        shown = values[-MOST_DOTS - 1 :].astype(float) + _lowest(view)
         picture = Picture(
             kind="scatter",
             title=f"Each {view.noun} against the one before",

@@ -13,16 +13,19 @@ from ..families.kit.matches import Stretches, anchored_pairs
 from ..families.kit.wholes import Whole
 from ..families.kit.wording import counted
 from ..results.battery import Picture
-from .account import Account, Story, commonest
+from .account import MOST_DOTS, Account, Story, commonest, stretch_cost
 from .events import Events
 from .hand import Hand
 from .repeats import narrow_lags, pairs_picture, wide_lag
 
-#: Data that repeat at a distance of up to this many bytes are stuck at one value.
-_STUCK_BYTES = 8
+#: Data that repeat at one of these distances, in bytes, are stuck at one value.
+_VALUE_SIZES = (1, 2, 4, 8)
 
 #: A stretch counts if it gains this much beyond the cost of saying where it lies.
 _MARGIN = 8.0
+
+#: Stretches are mostly so far apart if this share of their gaps agree.
+_MOSTLY = 0.9
 
 
 def accounts(hand: Hand, distances: Iterable[int]) -> Iterator[Account]:
@@ -30,7 +33,7 @@ def accounts(hand: Hand, distances: Iterable[int]) -> Iterator[Account]:
     layout = hand.given.layout
     unit = hand.given if layout.span or layout.bits < layout.width else Whole(layout, 8)
     size = unit.bytes(1)
-    tried = {1, 2, 4, 8, *distances}
+    tried = {*_VALUE_SIZES, *distances}
     tried |= {view.bytes(lag) for view in hand.narrow for lag in narrow_lags(hand, view)}
     if unit.noun == "byte" and len(apart := anchored_pairs(hand.block.data)[1]):
         tried.add(commonest(apart))
@@ -44,13 +47,13 @@ def accounts(hand: Hand, distances: Iterable[int]) -> Iterator[Account]:
 
 def _at_distance(hand: Hand, unit: Whole, distance: int) -> Account:
     values = hand.values(unit)
-    nats, cost = math.log(unit.cells), 2 * math.log(len(values)) + _MARGIN
+    nats, cost = math.log(unit.cells), stretch_cost(len(values)) + _MARGIN
     start, length = _long_runs(values[distance:] == values[:-distance], math.ceil(cost / nats))
     if not len(start):
         return Account("copy", 0)
     gain = float(length.sum() * nats - len(start) * cost) - 2 * math.log(distance)
     found = Stretches(start + distance, length, np.full(len(start), distance))
-    if unit.bytes(distance) in (1, 2, 4, _STUCK_BYTES):
+    if unit.bytes(distance) in _VALUE_SIZES:
         return Account("stuck", gain, partial(_tell_stuck, hand, unit, found))
     return Account("copy", gain, partial(_tell_copy, hand, unit, found))
 
@@ -117,7 +120,7 @@ def _others(hand: Hand, unit: Whole, found: Stretches) -> str:
         return ""
     gaps = np.diff(found.start)
     gap = commonest(gaps)
-    regular = len(gaps) > 2 and bool((gaps == gap).mean() > 0.9)
+    regular = len(gaps) > 2 and bool((gaps == gap).mean() > _MOSTLY)
     return (
         f" There are {len(found.start):,} such stretches in {hand.amount(unit)}, the first at"
         f" {hand.place(unit, found.start[0])}{f', mostly {gap:,} {unit.noun}s apart' * regular}."
@@ -132,7 +135,7 @@ def _figures(hand: Hand, unit: Whole, start: int, length: int, found: Stretches)
 def _values_around(hand: Hand, unit: Whole, start: int, length: int) -> Picture:
     values = hand.values(unit)
     first, end = max(start - length, 0), min(start + 2 * length, len(values))
-    shown = range(first, end, (end - first) // 400 | 1)
+    shown = range(first, end, (end - first) // MOST_DOTS | 1)
     return Picture(
         kind="scatter",
         title="The stuck stretch",
@@ -148,7 +151,7 @@ def _values_around(hand: Hand, unit: Whole, start: int, length: int) -> Picture:
 def _scattered(hand: Hand, view: Whole) -> Account:
     """Stretches of several values that each equal an earlier one, at any distances."""
     every = hand.matches.stretches
-    gains = every.length * math.log(view.cells) - 2 * math.log(len(hand.values(view)) + 1)
+    gains = every.length * math.log(view.cells) - stretch_cost(len(hand.values(view)) + 1)
     counts = gains > _MARGIN
     start, length, distance = every.start[counts], every.length[counts], every.distance[counts]
 
