@@ -13,7 +13,7 @@ from rngbattery.results.nightly import NightlyResult
 from rngbattery.results.report import Report
 from rngbattery.results.serial import SerialResult
 
-from .outline import entropy
+from .outline.entropy import iid_evidence
 from .text import printable
 
 _COLUMNS = (
@@ -48,22 +48,26 @@ def _rows(result: Document) -> Iterator[_Row]:
     if isinstance(result, Result):
         yield from _of_test(result)
     elif isinstance(result, EntropyResult):
-        yield from entropy.csv_rows(result)
+        yield from _of_entropy(result)
     elif isinstance(result, NightlyResult):
         yield from _of_night(result)
     elif isinstance(result, SerialResult | FitResult):
-        whole = result.nabla_v if isinstance(result, SerialResult) else result.x2
-        shared = {
-            "source": result.name,
-            "test": result.kind,
-            "statistic": whole.statistic,
-            "test_log10_p_adjusted": result.log10_p,
-            "test_verdict": result.verdict,
-        }
-        yield from (shared | _of_component(component) for component in result.components)
-        for check in result.checks if isinstance(result, FitResult) else ():
-            own = {"log10_p": check.log10_p, "verdict": check.verdict, "finding": check.finding}
-            yield shared | {"test": f"fit/{check.id}", "statistic": None} | own
+        yield from _of_table(result)
+
+
+def _of_table(result: SerialResult | FitResult) -> Iterator[_Row]:
+    whole = result.nabla_v if isinstance(result, SerialResult) else result.x2
+    shared = {
+        "source": result.name,
+        "test": result.kind,
+        "statistic": whole.statistic,
+        "test_log10_p_adjusted": result.log10_p,
+        "test_verdict": result.verdict,
+    }
+    yield from (shared | _of_component(component) for component in result.components)
+    for check in result.checks if isinstance(result, FitResult) else ():
+        own = {"log10_p": check.log10_p, "verdict": check.verdict, "finding": check.finding}
+        yield shared | {"test": f"fit/{check.id}", "statistic": None} | own
 
 
 def _of_component(c: Component) -> _Row:
@@ -91,6 +95,25 @@ def _of_test(result: Result) -> Iterator[_Row]:
             "finding": test.finding,
         }
         yield from [own | _of_component(component) for component in test.components] or [own]
+
+
+def _of_entropy(result: EntropyResult) -> Iterator[_Row]:
+    """Each figure is a row's ``statistic``."""
+    shared = {"source": result.source.name, "test_verdict": result.verdict}
+    finding = " ".join(result.findings)
+    yield shared | {"test": "h_assessed", "statistic": result.h_assessed, "finding": finding}
+    for estimate in result.estimates:
+        for on in ("h_original", "h_bitstring"):
+            if (h := getattr(estimate, on)) is not None:
+                yield shared | {"test": estimate.id, "component": on, "statistic": h}
+    for test in result.iid_tests:
+        own = {"statistic": test.statistic, "log10_p": test.log10_p, "verdict": test.verdict}
+        yield shared | own | {"test": "iid", "component": test.id, "meaning": iid_evidence(test)}
+    for name in ("health", "restarts", "conditioning", "ent"):
+        part = getattr(result, name)
+        for key, value in vars(part).items() if part else ():
+            if isinstance(value, int | float):
+                yield shared | {"test": name, "component": key, "statistic": value}
 
 
 def _of_night(night: NightlyResult) -> Iterator[_Row]:

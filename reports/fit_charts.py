@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from rngbattery.results.fit import FitResult, Stretch, digits_to_tell
 
-from .svg import BAD, PLAIN, RULE, UNSURE, Chart, chart
+from .svg import BAD, PLAIN, RULE, UNSURE, Chart, chart, legend_above
 
 #: Chance seldom takes one of a few hundred residuals beyond this.
 _BAND = 4
@@ -15,7 +15,10 @@ _BAND = 4
 #: A tail's chart starts at this probability, and ends where this many values are expected.
 _TAIL, _FLOOR = 0.1, 0.1
 
-_MOST_TICKS = 7
+#: A count of 0 is beyond the band where more than this is expected.
+_MISSED = _BAND**2 / 2
+
+_MOST_TICKS, _MOST_TAIL_TICKS = 7, 5
 
 
 def range_charts(result: FitResult) -> Iterator[Chart]:
@@ -52,8 +55,7 @@ def _residuals(axes: Axes, stretches: Sequence[Stretch]) -> None:
     axes.stairs(z, sides, fill=True, color=PLAIN)
     for i in np.flatnonzero(np.abs(z) > _BAND):  # with an outline, as it may be very narrow
         axes.fill_between(sides[i : i + 2], 0, z[i], color=BAD, linewidth=1)
-    wanted = np.linspace(odds[0], odds[-1], _MOST_TICKS)
-    ticks = np.unique(np.abs(odds - wanted[:, None]).argmin(axis=1))
+    ticks = _evenly_spaced(odds, _MOST_TICKS)
     values = _labels([stretches[i].up_to or 0.0 for i in ticks])
     tails = np.minimum(below, above)[ticks] / expected.sum()
     labels = [f"{value}\n{_probability(tail)}" for value, tail in zip(values, tails, strict=True)]
@@ -71,18 +73,23 @@ def _tail(
     x = np.log(expected) * (1 if edges[0] < edges[-1] else -1)
     axes.plot(x, expected, color=UNSURE, linewidth=2, label="expected")
     axes.plot(x[counts > 0], counts[counts > 0], "o", markersize=4, color=PLAIN, label="observed")
-    for chosen, colour in ((expected > _BAND**2 / 2, BAD), (expected <= _BAND**2 / 2, PLAIN)):
+    for chosen, colour in ((expected > _MISSED, BAD), (expected <= _MISSED, PLAIN)):
         none = x[(counts == 0) & chosen]
         axes.plot(none, np.full(len(none), _FLOOR), "x", color=colour, clip_on=False, zorder=3)
-    wanted = np.linspace(x[0], x[-1], 5)
-    ticks = np.unique(np.abs(x - wanted[:, None]).argmin(axis=1))
+    ticks = _evenly_spaced(x, _MOST_TAIL_TICKS)
     values = _labels([edges[i] for i in ticks])
     step = 1 + max(map(len, values)) // 12
     axes.set_xticks(x[ticks][::step], values[::step], fontsize=8)
     axes.set(yscale="log", ylim=(_FLOOR, None), ylabel=label)
     axes.yaxis.set_major_formatter(lambda count, _: f"{count:,.0f}" if count >= 1 else "")
     axes.minorticks_off()
-    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0, borderpad=0)
+    legend_above(axes)
+
+
+def _evenly_spaced(x: np.ndarray, most: int) -> np.ndarray:
+    """The indices of the points that lie nearest to so many even steps."""
+    wanted = np.linspace(x[0], x[-1], most)
+    return np.unique(np.abs(x - wanted[:, None]).argmin(axis=1))
 
 
 def _labels(values: list[float]) -> list[str]:

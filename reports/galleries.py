@@ -19,7 +19,9 @@ from .svg import Chart, chart
 
 _MOST_STRUCTURES = 3
 _MOST_LAGS = 12
-_MOST_BARS = 64
+
+#: A chart of more components than the first shows only the largest, as many as the second.
+_MOST_BARS, _LARGEST = 64, 16
 
 #: Sources beyond this many get a trend only if they are not ok; each takes time to draw.
 _MOST_TRENDS = 24
@@ -97,7 +99,7 @@ def _heat_map(listed: list[Component], bits: int) -> Iterator[Chart]:
 
 def _structure(test: TestResult, bits: int) -> Iterator[Chart]:
     """The bits of a failed XOR; else the family's own picture; else the test's components."""
-    largest = largest_components(test.components, 16)
+    largest = largest_components(test.components, _LARGEST)
     if largest and largest[0].verdict == test.verdict and len(largest[0].bits) > 1:
         caption = f"The XOR of the red bits is not a fair coin ({test.id})."
         yield chart("The failing bits", caption, plots.relation, largest[0].bits, bits)
@@ -118,7 +120,7 @@ def _of_components(result: Decomposition) -> Iterator[Chart]:
         caption = f"The largest component of each word length, shortest first. {_BAND}"
         yield chart("Word lengths", caption, plots.components, [n.largest for n in result.lengths])
     if len(result.components) > _MOST_BARS:
-        largest = largest_components(result.components, 16)
+        largest = largest_components(result.components, _LARGEST)
         caption = f"The largest of {len(result.components):,}."
         yield chart("Components", caption, plots.components, largest)
     elif result.components:

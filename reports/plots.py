@@ -13,7 +13,7 @@ from rngbattery.results.battery import Checkpoint, Component, Picture
 from rngbattery.results.nightly import Trend
 from rngbattery.sizes import format_size
 
-from .svg import BAD, INK, PLAIN, RULE, UNSURE
+from .svg import BAD, INK, PLAIN, RULE, UNSURE, legend_above
 from .text import printable
 
 _COLOURS = {"fail": BAD, "suspect": UNSURE, "regression": BAD, "inconclusive": UNSURE}
@@ -145,7 +145,7 @@ def counts(axes: Axes, observed: Sequence[int], expected: Sequence[float]) -> No
     )
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.set(xlabel="cell", ylabel="count")
-    _legend(axes)
+    legend_above(axes)
 
 
 def evidence_trend(axes: Axes, trend: Sequence[Trend], alpha: float) -> None:
@@ -155,7 +155,7 @@ def evidence_trend(axes: Axes, trend: Sequence[Trend], alpha: float) -> None:
     axes.plot([], [], "o", color=INK, markersize=4, label="worst run")
     _nights(axes, trend, alone)
     _probabilities(axes, max(v for v in alone + pooled if not math.isnan(v)), alpha)
-    _legend(axes)
+    legend_above(axes)
 
 
 def failure_trend(axes: Axes, trend: Sequence[Trend], max_bytes: int) -> None:
@@ -180,10 +180,6 @@ def _nights(axes: Axes, trend: Sequence[Trend], values: Sequence[float]) -> None
     ticks = range(len(trend) - 1, -1, -(1 + len(trend) // 6))
     axes.set_xticks(ticks, [printable(trend[tick].night[5:10]) for tick in ticks])
     axes.set_xlim(-1, len(trend))
-
-
-def _legend(axes: Axes) -> None:
-    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0, borderpad=0)
 
 
 def _bits(axes: Axes, bits: int) -> None:

@@ -58,3 +58,7 @@ def chart(title: str, caption: str, draw: Callable[..., None], *data: Any) -> Ch
         body = body.replace(f": {colour}", f": var(--{variable})")
     opening = Markup('<svg role="img" aria-label="{}" ').format(title)
     return Chart(title, caption, opening + Markup(f"{box}>{body}"))
+
+
+def legend_above(axes: Axes) -> None:
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0, borderpad=0)

@@ -1,27 +1,26 @@
 """What every format says of an estimate of min-entropy."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from rngbattery.results.battery import Table
 from rngbattery.results.entropy import EntropyResult, IidTest, floored
 
 from ..text import counted, format_p
-from .parts import Item, Outline
+from .parts import Item, Outline, reading
 
 #: SP 800-90C calls an output full if its input had this many bits of entropy to spare.
 _SPARE_FOR_FULL = 64
 
 
 def outline_of(result: EntropyResult) -> Outline:
-    source, own = result.source, "fail" if result.verdict == "fail" else "estimate"
-    headline = f"at {floored(result.h_assessed)} bits of min-entropy a sample"
+    own = "fail" if result.verdict == "fail" else "estimate"
+    link = "of" if result.verdict == "estimate" else "at"
     return Outline(
-        name=source.name,
+        name=result.source.name,
         verdict=result.verdict,
-        headline=headline.replace("at", "of", 1) if result.verdict == "estimate" else headline,
+        headline=f"{link} {floored(result.h_assessed)} bits of min-entropy a sample",
         facts=[
-            f"read as {source.description}, xxh3 {source.digest}",
+            *reading(result.source),
             f"{counted(result.samples, 'sample')} of {counted(result.bits, 'bit')},"
             f" {counted(result.distinct, 'distinct value')}; NIST SP 800-90B,"
             f" {'IID' if result.iid else 'non-IID'} track",
@@ -91,7 +90,7 @@ def _iid(result: EntropyResult) -> Iterator[Table]:
         yield Table(
             title=f"IID tests, with shuffles from seed {result.seed}",
             headers=("test", "statistic", "evidence", "verdict"),
-            rows=tuple((t.id, _statistic(t), _evidence(t), t.verdict) for t in result.iid_tests),
+            rows=tuple((t.id, _statistic(t), iid_evidence(t), t.verdict) for t in result.iid_tests),
         )
 
 
@@ -99,7 +98,7 @@ def _statistic(test: IidTest) -> str:
     return "" if test.statistic is None else f"{test.statistic:,.4f}".removesuffix(".0000")
 
 
-def _evidence(test: IidTest) -> str:
+def iid_evidence(test: IidTest) -> str:
     if test.shuffles:
         return "{:,} shuffles below, {:,} equal, {:,} above".format(*test.shuffles)
     df = f" on {test.df:,} df" if test.df else ""
@@ -116,22 +115,3 @@ def _ent(result: EntropyResult) -> Table:
         ("serial correlation", "undefined" if correlation is None else f"{correlation:.6f}", "0"),
     )
     return Table(title="The figures of ent", headers=("figure", "value", "random bytes"), rows=rows)
-
-
-def csv_rows(result: EntropyResult) -> Iterator[dict[str, Any]]:
-    """Each figure is a row's ``statistic``."""
-    shared = {"source": result.source.name, "test_verdict": result.verdict}
-    finding = " ".join(result.findings)
-    yield shared | {"test": "h_assessed", "statistic": result.h_assessed, "finding": finding}
-    for estimate in result.estimates:
-        for on in ("h_original", "h_bitstring"):
-            if (h := getattr(estimate, on)) is not None:
-                yield shared | {"test": estimate.id, "component": on, "statistic": h}
-    for test in result.iid_tests:
-        own = {"statistic": test.statistic, "log10_p": test.log10_p, "verdict": test.verdict}
-        yield shared | own | {"test": "iid", "component": test.id, "meaning": _evidence(test)}
-    for name in ("health", "restarts", "conditioning", "ent"):
-        part = getattr(result, name)
-        for key, value in vars(part).items() if part else ():
-            if isinstance(value, int | float):
-                yield shared | {"test": name, "component": key, "statistic": value}

@@ -8,6 +8,7 @@ from tabulate import tabulate
 from rngbattery.results.battery import Component
 from rngbattery.results.decomposition import Decomposition
 
+from ..outline.parts import reading
 from ..text import format_p, printable
 
 WIDTH = 100
@@ -16,12 +17,13 @@ WIDTH = 100
 def opening(result: Decomposition, amount: str, how: str) -> list[str]:
     """The verdict, how the input was read and cut, and the findings."""
     p = f"adjusted p = {format_p(result.log10_p)}"
-    lines = [f"{printable(result.name)}: {result.verdict.upper()} on {amount} ({p})"]
-    if result.source:
-        lines.append(f"read as {printable(result.source.description)}, xxh3 {result.source.digest}")
-    lines.append(printable(how))
-    findings = [wrapped(text, f"  {i}. ") for i, text in enumerate(result.findings, 1)]
-    return ["\n".join(lines), "\n".join(findings)]
+    verdict = f"{result.name}: {result.verdict.upper()} on {amount} ({p})"
+    lines = map(printable, [verdict, *reading(result.source), how])
+    return ["\n".join(lines), numbered(result.findings)]
+
+
+def numbered(findings: Iterable[str]) -> str:
+    return "\n".join(wrapped(text, f"  {i}. ") for i, text in enumerate(findings, 1))
 
 
 def table(rows: Iterable[Sequence[object]], headers: Sequence[str], align: str) -> str:

@@ -5,6 +5,7 @@ from tabulate import tabulate
 from rngbattery.results.battery import Result, Table
 
 from ..outline import Item, cell_text, outline
+from ..outline.parts import reading
 from ..outline.test import read_beyond
 from ..text import printable
 from .parts import WIDTH, loud, page, wrapped
@@ -17,10 +18,10 @@ _STOPS = {"interrupt": ", interrupted", "died": ", when the source died", "time"
 def render(result: Result) -> str:
     summary, source = outline(result), result.source
     families, *others = summary.tables
-    reading = f"read as {source.description}, xxh3 {source.digest}"
+    read = "; ".join([*reading(source), *read_beyond(result)])
     paragraphs = [
         f"{printable(source.name)}: {result.verdict.upper()} {summary.headline}"
-        f"{_STOPS.get(result.stopped, '')}\n" + wrapped("; ".join([reading, *read_beyond(result)])),
+        f"{_STOPS.get(result.stopped, '')}\n{wrapped(read)}",
         "\n".join(wrapped(hint, "hint: ") for hint in result.hints),
         wrapped(result.rules_out),
         _causes(summary.findings),
