@@ -22,6 +22,9 @@ from .words import GOLDEN, U, expand, mix64, state_of
 _KEY, _MADE, _HISTORY = 4, 5, 6
 _LONGEST_LAG = 1 << 20
 
+#: Shifts every bit of an earlier output away, for a flaw that depends on none.
+_NO_MODEL = 64
+
 
 @dataclass(frozen=True)
 class _Flaw:
@@ -62,7 +65,7 @@ def _overrule(state: np.ndarray, out: np.ndarray, rule: np.ndarray) -> None:
         word = U(out[i])
         if n >= first and mix64(state[_KEY] + n * U(GOLDEN)) >> U(1) < odds:
             history[n & wrap] = word
-            model = U(0) if down == U(64) else history[(n - lag) & wrap] >> down
+            model = U(0) if down == U(_NO_MODEL) else history[(n - lag) & wrap] >> down
             if lag2:
                 model ^= history[(n - lag2) & wrap] >> down
             word ^= (word ^ model << up ^ flip) & mask
@@ -73,13 +76,14 @@ def _overrule(state: np.ndarray, out: np.ndarray, rule: np.ndarray) -> None:
 def _by_chance(
     flaw: _Flaw, state: np.ndarray, out: np.ndarray, odds: float, mask: int, flip: bool, down: int
 ) -> None:
+    """With probability ``odds``, the bits of ``mask`` follow earlier outputs, shifted ``down``."""
     first = max(-(-flaw.offset // out.itemsize), flaw.lag, flaw.lag2)
     rule = [first, round(odds * 2**63), mask, -flip, flaw.lag, flaw.lag2, down, flaw.bit]
     _overrule(state, out, state_of(rule))
 
 
 def _bias(flaw: _Flaw, state: np.ndarray, out: np.ndarray) -> None:
-    _by_chance(flaw, state, out, 2 * abs(flaw.size), 1 << flaw.bit, flaw.size > 0, down=64)
+    _by_chance(flaw, state, out, 2 * abs(flaw.size), 1 << flaw.bit, flaw.size > 0, _NO_MODEL)
 
 
 def _dependence(flaw: _Flaw, state: np.ndarray, out: np.ndarray) -> None:
@@ -183,7 +187,8 @@ def _read(kind: str, settings: list[str]) -> _Flaw:
     if "other" in defaults:
         values.setdefault("other", values["bit"])
     if "distance" in defaults:
-        values.setdefault("offset", max(64 * KIB, values.setdefault("distance", values["length"])))
+        values.setdefault("distance", values["length"])
+        values.setdefault("offset", max(64 * KIB, values["distance"]))
     return _Flaw(**values)
 
 
