@@ -64,6 +64,7 @@ def test_an_error_in_a_source_names_the_source_and_the_key(tmp_path, keys, messa
         ("", "source: there is none"),
         ("[source]\nname = 'a'", "double brackets"),
         ("alpha = 2", "alpha: "),
+        ("alpha = 1e-300", "alpha: it must be above 1e-200"),
         ("max-bytes = 1", "did you mean max_bytes?"),
         ("[[source]]\nfile = 'a'", "source 1: name: "),
         ("[[source]]\nname = 'a'\nfile = 'a'\n" * 2, "name: another source"),
