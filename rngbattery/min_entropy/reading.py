@@ -9,6 +9,8 @@ from ..cutoff import check_cutoff
 from ..engine.digest import Digest
 from ..engine.plan import STRIPE
 from ..errors import InputError, SourceDied
+from ..families.block import whole_words
+from ..families.kit.wording import counted
 from ..memory import memory_limit
 from ..results.battery import SourceInfo
 from ..sizes import MIB, format_size
@@ -43,41 +45,44 @@ class Samples:
 def read_samples(
     source: Source, bits: int | None, low_bits: int | None = None, max_bytes: int | None = None
 ) -> Samples:
-    """Read a source from ``open_samples``. ``bits`` is found if not given."""
-    layout = source.layout
-    packed = source.format == "bits" and bits in (None, 1) and not low_bits and layout.width == 8
+    """Read a source from ``open_samples``. ``bits`` is found if not given.
+
+    ASCII bits come packed eight to a byte. Each digit is a sample, unless wider ones are asked for.
+    """
+    if source.layout.of_floats:
+        raise InputError(f"{source.name}: samples must be whole numbers, and these are floats")
+    of_digits = source.format == "bits" and source.layout.width == 8 and bits in (None, 1)
     usual = WANTED if source.endless else USUAL_MOST
-    limit = max_bytes or (usual // 8 if packed else usual * layout.size)
-    data, death = _read(source, min(limit, _MOST * layout.size + 1))
-    info, hints = (
-        source.info(_digest_of(data)),
-        [h for h in source.hints() if not _ON_RANGES.search(h)],
-    )
-    if len(data) == limit and not max_bytes and source.size != limit:
+    limit = max_bytes or (usual // 8 if of_digits else usual * source.layout.size)
+    data, death = _read(source, min(limit, _MOST * source.layout.size + 1))
+    at_limit = len(data) == limit
+    info = source.info(_digest_of(data))
+    description = info.description.replace(" from 0 to 255", "")
+    hints = [hint for hint in source.hints() if not _ON_RANGES.search(hint)]
+    if at_limit and not max_bytes and source.size != limit:
         hints.append(f"Reading stopped at {usual:,} samples; --max-bytes reads on.")
-    info = replace(info, description=info.description.replace(" from 0 to 255", ""))
-    values: np.ndarray
-    if packed:
-        values = np.append(np.unpackbits(data), np.array(source.spare_bits(), np.uint8))
-        info = replace(info, description="ASCII bits, each a sample")
+    if of_digits:
+        last_digits = () if at_limit else source.spare_bits()
+        values = np.append(np.unpackbits(data), np.array(last_digits, np.uint8))
+        bits, description = 1, "ASCII bits, each a sample"
         hints = [hint for hint in hints if "whole byte" not in hint]
     else:
-        values = data[: len(data) - len(data) % layout.size].view(layout.dtype)
+        values = whole_words(data, source.layout.dtype)
     if bits or not low_bits:
-        _check_width(source, values, bits or MOST_BITS)
-    if low_bits:
+        _check_width(source, values, bits or MOST_BITS, description)
+    if low_bits and not of_digits:
         bits = min(bits or low_bits, low_bits)
         values = values & (1 << low_bits) - 1
-        info = replace(info, description=f"the low {low_bits} bits of {info.description}")
+        description = f"the low {counted(low_bits, 'bit')} of {description}"
     if death and len(values) < LEAST:
         raise death
-    _check_count(source, len(values), max_bytes == len(data))
+    _check_count(source, len(values), at_limit)
     used = max(int(values.max()).bit_length(), 1)
-    if bits and used < bits and values.any():
-        hints.append(f"No sample uses more than the low {used} of its {bits} bits.")
     bits = bits or used
+    if used < bits and values.any():
+        hints.append(f"No sample uses more than the low {used} of its {bits} bits.")
     _check_room(source, len(values), bits)
-    info = replace(info, bits=bits)
+    info = replace(info, bits=bits, description=description)
     return Samples(values.astype(np.uint8), bits, len(data), info, tuple(hints), str(death or ""))
 
 
@@ -107,12 +112,12 @@ def _digest_of(data: np.ndarray) -> str:
     return digest.hex()
 
 
-def _check_width(source: Source, values: np.ndarray, bits: int) -> None:
+def _check_width(source: Source, values: np.ndarray, bits: int, read_as: str) -> None:
     if int(values.max(initial=0)) >> bits:
         place = int((values >> bits > 0).argmax())
         raise InputError(
             f"{source.name}: the sample at offset {place:,} is {values[place]}, which is wider than"
-            f" {bits} bit{'s' * (bits > 1)}; --low-bits keeps a part of each sample"
+            f" {counted(bits, 'bit')} (read as {read_as}); --low-bits keeps a part of each sample"
         )
 
 

@@ -33,7 +33,9 @@ class Request:
             raise InputError(f"the seed must be a whole number, 0 or more, not {self.seed!r}")
         if self.min_entropy is not None:
             check_claim(self.min_entropy)
-        if self.low_bits not in (None, *range(1, MOST_BITS + 1)):
+        if self.low_bits is not None and not (
+            isinstance(self.low_bits, Integral) and 1 <= self.low_bits <= MOST_BITS
+        ):
             raise InputError(f"low-bits must be from 1 to {MOST_BITS}, not {self.low_bits!r}")
         check_bits(self.options.bits, self.low_bits)
         for name, value in (("max-bytes", self.max_bytes), ("threads", self.threads)):

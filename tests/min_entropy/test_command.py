@@ -44,6 +44,14 @@ def test_ascii_bits_are_samples_of_one_bit():
     assert result.estimates == rngbattery.entropy(bits).estimates
 
 
+def test_ascii_bits_are_not_thinned_by_low_bits_nor_cut_short_with_their_last_digits():
+    bits = noise("sticky", 1, 5003)
+    text = (bits + ord("0")).tobytes()
+    assert rngbattery.entropy(text, low_bits=1).estimates == rngbattery.entropy(bits).estimates
+    cut = rngbattery.entropy(text, max_bytes=500)
+    assert (cut.samples, cut.estimates) == (4000, rngbattery.entropy(bits[:4000]).estimates)
+
+
 @pytest.mark.parametrize("level", [36, 56, 68, 80, 104, 120])
 def test_noise_around_a_printable_level_is_not_taken_for_text(level):
     samples = np.random.default_rng(1).normal(level, 2, 5000).astype(np.uint8)
@@ -83,6 +91,9 @@ def test_a_hint_says_when_unused_values_lower_the_estimate():
         ([0] * 1234 + [300], {}, "--low-bits"),
         ([0, 1, -1] * 500, {}, "-1 is outside .* give --range"),
         (np.linspace(0, 1, 2000), {}, "whole"),
+        (np.arange(2000) / 4096, {"width": 16, "low_bits": 4}, "whole numbers"),
+        (b"1101" * 2000, {"bits": 4}, "read as ASCII bits of 8-bit outputs"),
+        (SAMPLES, {"low_bits": 2.0}, "from 1 to 8"),
         (bytes(999), {}, "999 samples are too few: an estimate needs 1,000"),
         (b"", {}, "empty"),
         (SAMPLES, {"bits": 12}, "up to 8 bits"),
