@@ -50,7 +50,7 @@ def open_samples(data: Any, options: InputOptions) -> Source:
     if not options.format and options.column is None and _is_printable_noise(head):
         options = replace(options, format="raw")
         stream.hints.append(
-            "The input is printable but has no lines, so each byte was taken for a sample."
+            "The input is printable but has no lines, so it was read as binary."
             " If it is text, give its --format."
         )
     return open_stream(stream, options)
@@ -67,10 +67,11 @@ def _stream_of(data: Any, options: InputOptions) -> ByteStream | None:
 
 
 def _is_printable_noise(head: Head) -> bool:
-    """Noise around a level such as 80 passes for text."""
-    if not head.is_text or head.encoding != "utf-8" or head.data.startswith(b"\x93NUMPY"):
+    """Noise around a level such as 80 passes for text, and in 16-bit samples for UTF-16."""
+    encodings = ("utf-8", "utf-16-le", "utf-16-be") if head.options.width == 16 else ("utf-8",)
+    if not head.is_text or head.encoding not in encodings or head.data.startswith(b"\x93NUMPY"):
         return False
-    text = head.data.decode("utf-8-sig", "replace")
+    text = head.data.decode(head.encoding, "replace").removeprefix("\ufeff")
     if len(set(text)) == 1 or not any(map(str.isalnum, text)):
         return True
     has_lines = len(text) < _LONGEST_LINE * (1 + text.count("\n") + text.count("\r"))

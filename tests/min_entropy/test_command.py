@@ -55,7 +55,9 @@ def test_ascii_bits_are_not_thinned_by_low_bits_nor_cut_short_with_their_last_di
 @pytest.mark.parametrize("level", [36, 56, 68, 80, 104, 120])
 def test_noise_around_a_printable_level_is_not_taken_for_text(level):
     samples = np.random.default_rng(1).normal(level, 2, 5000).astype(np.uint8)
-    assert rngbattery.entropy(samples.tobytes()).estimates == rngbattery.entropy(samples).estimates
+    expected = rngbattery.entropy(samples).estimates
+    assert rngbattery.entropy(samples.tobytes()).estimates == expected
+    assert rngbattery.entropy(samples.astype("<u2").tobytes(), width=16).estimates == expected
 
 
 def test_the_low_bits_of_wide_samples_can_be_kept():
