@@ -120,9 +120,12 @@ def _iid_tests(original: Text, inputs: Inputs, seed: int, workers: Workers) -> l
 
 
 def _checks(h: float, claim: float | None, restarts: Restarts | None) -> list[tuple[bool, str]]:
-    """Whether each thing that can fail has passed, and its sentence."""
+    """Whether each thing that can fail has passed, and its sentence.
+
+    The restart tests cannot fail a source that has no entropy to lose, so they do not pass it.
+    """
     checks = []
-    if restarts:
+    if restarts and restarts.h_initial:
         h = min(h, restarts.h_rows, restarts.h_columns)
         checks.append((restarts.passed, wording.on_restarts(restarts)))
     if claim:

@@ -9,6 +9,7 @@ from ..sources.options import InputOptions
 from .design import widths_of
 from .opening import MOST_BITS, open_samples
 from .reading import Samples, read_samples
+from .restarts import check_size
 
 _LEAST_CLAIM = 1e-9
 
@@ -77,6 +78,7 @@ def read_inputs(data: Any, request: Request) -> Inputs:
     if request.restarts is not None:
         with open_samples(request.restarts, options) as source:
             restarted = read_samples(source, options.bits, request.low_bits)
+        check_size(restarted)
     if request.unvetted is not None:
         with open_samples(request.unvetted, InputOptions()) as source:
             conditioned = read_samples(source, None)

@@ -22,13 +22,16 @@ SIDE = 1000
 _ALPHA = 1 - 0.99 ** (1 / (2 * SIDE))
 
 
-def rows_and_columns(samples: Samples) -> tuple[Text, Text]:
-    values = samples.values
-    if len(values) != SIDE**2:
+def check_size(samples: Samples) -> None:
+    if (count := len(samples.values)) != SIDE**2:
         raise InputError(
             f"{samples.source.name}: restart data are {SIDE:,} samples from each of {SIDE:,}"
-            f" restarts, {SIDE**2:,} in all, but it holds {len(values):,}"
+            f" restarts, {SIDE**2:,} in all, but it holds {count:,}"
         )
+
+
+def rows_and_columns(samples: Samples) -> tuple[Text, Text]:
+    values = samples.values
     by_column = values.reshape(SIDE, SIDE).T.ravel()
     return Text.of_samples(values, samples.bits), Text.of_samples(by_column, samples.bits)
 

@@ -190,6 +190,19 @@ def test_restart_data_are_tested_by_rows_and_by_columns(flaw, words):
     assert (result.h_credited == 0) == (result.health is None) == bool(flaw)
 
 
+def test_a_stuck_source_does_not_pass_the_restart_tests():
+    result = rngbattery.entropy(bytes(5000), restarts=bytes(10**6))
+    assert (result.verdict, result.h_credited) == ("estimate", 0)
+    assert "pass" not in " ".join(result.findings)
+
+
+def test_restart_data_of_the_wrong_size_are_refused_before_the_source_is_read():
+    device = iter([SAMPLES.tobytes()])
+    with pytest.raises(InputError, match="1,000,000 in all"):
+        rngbattery.entropy(device, restarts=SAMPLES)
+    assert list(device) == [SAMPLES.tobytes()]
+
+
 def test_a_claim_sets_the_exit_code_and_caps_the_credit(call, tmp_path):
     SAMPLES.tofile(path := tmp_path / "noise.bin")
     code, printed = call("entropy", path, "--json")
