@@ -116,3 +116,13 @@ def test_a_planted_flaw_fails_both_the_standard_and_our_verdict(make, test, word
 @pytest.mark.parametrize("size", [40, 30_000, 1_100_000])
 def test_stuck_data_fail_at_any_length(byte, size):
     assert ais31(np.full(size, byte, np.uint8)).verdict == "fail"
+
+
+@pytest.mark.parametrize("slips", [0, 50])
+def test_alternating_bits_fail_procedure_b_though_they_never_finish_its_second_step(slips):
+    data = np.full(100_000, 0b10101010, np.uint8)
+    data[20_000 : 20_000 + slips] = 0b00101010
+    result = ais31(data, "ais31/b")
+    found = result.test("ais31/b/t6b")
+    assert (result.verdict, found.details["standard"]) == ("fail", "incomplete")
+    assert found.finding.startswith(f"{slips} of 350,000 tuples of 2 bits start with 0,")

@@ -11,6 +11,7 @@ from ...native.jit import kernel
 from ...theory.tails import (
     LN10,
     log10_binomial_two_sided,
+    log10_binomial_upper,
     log10_bonferroni,
     log10_normal_two_sided,
 )
@@ -19,6 +20,9 @@ from .steps import Cursor, Step, Test, one_check
 
 _COUNT = 100_000
 _MOST_BIAS, _MOST_DIFFERENCE, _MOST_CHI_SQUARE = 0.025, 0.02, 15.13
+
+#: Among this many fair tuples, a start has under half its share with a chance below 1e-90.
+_TELLING_TUPLES = 10_000
 
 _PRIMING_BYTES, _TESTED_BYTES, _LEAST_ENTROPY = 2560, 256_000, 7.976
 
@@ -43,27 +47,49 @@ def _uniformity(cursor: Cursor) -> list[Outcome]:
 def _dependence(depth: int, cursor: Cursor) -> list[Outcome]:
     """Cuts the bits into tuples until 100,000 have each start, and compares the last bits of those
     whose starts differ in the first bit alone. Dependence on that bit fails it. The verdict rests
-    on Hoeffding's bound for the difference."""
+    on Hoeffding's bound for the difference, and fails bits in which a start hardly comes up."""
     counts = np.zeros((2, 1 << depth - 1, 2), np.int64)  # first bit, middle bits, last bit
-    cursor.take(_count_tuples(cursor.rest, depth, counts.reshape(-1, 2)))
+    taken = cursor.take(_count_tuples(cursor.rest, depth, counts.reshape(-1, 2)))
     checks = [
         _compare(counts[:, middle], depth, middle, cursor.ran_out)
         for middle in range(counts.shape[1])
         if counts[:, middle].sum(axis=1).all()
     ]
-    if not checks:
-        return []
+    outcome = _together(checks) if checks else None
+    starved = _starved(counts.sum(axis=2).ravel(), len(taken) // (depth + 1), depth)
+    if outcome and starved and starved.log10_p < outcome.log10_p:
+        outcome = replace(outcome, log10_p=starved.log10_p, finding=starved.finding)
+    outcome = outcome or starved
+    return [outcome] if outcome else []
+
+
+def _together(checks: list[Outcome]) -> Outcome:
     worst = min(checks, key=lambda check: check.log10_p)
-    return [
-        replace(
-            worst,
-            statistic=max(check.statistic for check in checks),
-            checks=len(checks),
-            failures=sum(check.failures for check in checks),
-            log10_p=log10_bonferroni(worst.log10_p, len(checks)),
-            p_values=[p for check in checks for p in check.p_values],
-        )
-    ]
+    return replace(
+        worst,
+        statistic=max(check.statistic for check in checks),
+        checks=len(checks),
+        failures=sum(check.failures for check in checks),
+        log10_p=log10_bonferroni(worst.log10_p, len(checks)),
+        p_values=[p for check in checks for p in check.p_values],
+    )
+
+
+def _starved(starts: np.ndarray, tuples: int, depth: int) -> Outcome | None:
+    """The evidence if the bits ran out in waiting for a start that has under half its share.
+
+    The standard only asks for more bits, so no check of its own fails.
+    """
+    rarest, share = int(starts.argmin()), 1 / len(starts)
+    count = int(starts[rarest])
+    if tuples < _TELLING_TUPLES or count >= min(_COUNT, tuples * share / 2):
+        return None
+    text = (
+        f"{count:,} of {tuples:,} tuples of {depth + 1} bits start with {rarest:0{depth}b},"
+        f" where {tuples * share:,.0f} are expected."
+    )
+    log10_p = log10_bonferroni(log10_binomial_upper(tuples - count, tuples, 1 - share), len(starts))
+    return one_check(0.0, True, log10_p, Finding(text))
 
 
 @kernel
@@ -95,7 +121,8 @@ def _compare(table: np.ndarray, depth: int, middle: int, unfinished: bool) -> Ou
         f"A 1 follows {starts[0]} in {shares[0]:.2%} of {totals[0]:,} tuples, but follows"
         f" {starts[1]} in {shares[1]:.2%} of {totals[1]:,}."
     )
-    log10_p = log10_bonferroni(-2 * difference**2 / float((1 / totals).sum()) / LN10, 2)
+    hoeffding = -2 * difference**2 / float((1 / totals).sum()) / LN10
+    log10_p = log10_bonferroni(hoeffding, 2)
     statistic = difference if depth == 1 else chi_square
     return one_check(statistic, passed or unfinished, log10_p, Finding(text))
 
