@@ -42,9 +42,8 @@ from rngbattery.families.gap import family as gap
 from rngbattery.families.gap import followed
 from rngbattery.families.weight import family as weight
 from rngbattery.families.weight import mod3
-from rngbattery.standards.diehard import base as diehard
 from rngbattery.standards.diehard import ones, spacings
-from rngbattery.standards.kit.published_p import log10_words_two_sided
+from rngbattery.standards.kit.laws import MARGIN, log10_words_two_sided
 from rngbattery.standards.nist.spectrum import Spectrum
 from rngbattery.theory import safe_laws
 from rngbattery.theory import sparse_tables as tables
@@ -201,7 +200,7 @@ def bounded_rows() -> Iterator[Row]:
     basis, count = ones._BASIS, ones.CountOnesByte.words
 
     def law(z: float) -> float:
-        return tables.log10_scores(z / diehard.MARGIN, count, np.abs(basis.scores).max() ** 5)
+        return tables.log10_scores(z / MARGIN, count, np.abs(basis.scores).max() ** 5)
 
     truth = partial(products, count, basis.p, basis.scores, 5)
     yield Row("Diehard ones, a component", "bound", law, truth)
@@ -276,7 +275,7 @@ def missing_words(samples: int, rng: np.random.Generator) -> Iterator[Row]:
     missing = 1023 - np.count_nonzero(np.diff(words), axis=1)
 
     def law(count: float) -> float:
-        z = abs(count - missing.mean()) / missing.std() / diehard.MARGIN
+        z = abs(count - missing.mean()) / missing.std() / MARGIN
         return special.log_ndtr(-z) / math.log(10)
 
     words = Words(range(4), 2048, [(1, range(5))], ring=True, missing=True)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..results.entropy import Conditioning, HealthTests
+from ..standards.kit.laws import binomial
 
 _LOG2_ALPHA = -20
 _WINDOW, _BINARY_WINDOW = 512, 1024
@@ -18,10 +19,8 @@ def binomial_tails(trials: int, p: float) -> np.ndarray:
     """P(N > count) for each count from 0 to ``trials``."""
     if not 0 < p < 1:
         return (np.arange(trials + 1) < trials * p).astype(float)
-    count = np.arange(1, trials + 1)
-    log_ways = np.cumsum(np.log((trials + 1 - count) / count))
-    terms = np.exp(log_ways + count * math.log(p) + (trials - count) * math.log1p(-p))
-    return np.append(np.cumsum(terms[::-1])[::-1], 0)
+    at_least = np.cumsum(binomial(trials, p)[::-1])[::-1]
+    return np.append(at_least[1:], 0)
 
 
 def health_tests(h: float, binary: bool) -> HealthTests:

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ...results.entropy import IidTest
+from ...standards.kit.laws import pearson
 from ...theory.tails import LN10, log10_chi2_upper
 from ..suffixes import repeats_in
 from ..text import Text
@@ -77,7 +78,7 @@ def _bins(expected: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def _chi_square(id: str, observed: np.ndarray, expected: np.ndarray, df: int) -> IidTest:
     if df < 1:
         return IidTest(id=id, verdict="not run")
-    x = float(((observed - expected) ** 2 / expected).sum())
+    x = pearson(observed, expected)
     return _judged(id, x, log10_chi2_upper(x, df), df)
 
 

@@ -15,14 +15,13 @@ from ...theory.tails import (
     log10_chi2_upper,
     log10_normal_two_sided,
     log10_normal_upper,
-    log10_union,
 )
+from ..kit.laws import MARGIN, log10_least
 from ..kit.published_p import as_components
 from ..kit.trial_cells import TrialCells
 
-#: Where a mean and a standard deviation come from simulation, or the law is only close to
-#: normal, the verdict takes the deviation to be this much larger.
-MARGIN = 1.1
+#: Below this, Šidák's adjustment equals Bonferroni's, and its formula loses its digits.
+_LOG10_LEAST_SIDAK = -10
 
 
 @dataclass(frozen=True)
@@ -92,7 +91,7 @@ def best_of(parts: Sequence[Part]) -> Outcome:
     """
     least = min(parts, key=lambda part: part.log10_p)
     log10_p = log10_bonferroni(least.log10_p, len(parts))
-    if log10_p > -10:
+    if log10_p > _LOG10_LEAST_SIDAK:
         log10_p = math.log10(1 - (1 - 10**least.log10_p) ** len(parts))
     worst = min(parts, key=lambda part: part.safe)
     labels, values = [part.label for part in parts], [part.log10_p for part in parts]
@@ -123,5 +122,5 @@ def repeated_normal(values: np.ndarray, mean: float, deviation: float, what: str
         f"From {values.min():,.0f} to {values.max():,.0f} {what} in each of {len(z)} runs, "
         f"where {mean:,.0f} ± {deviation:.0f} are expected."
     )
-    safe = log10_union([(total, 1 / 2), (squares, 1 / 2)])
+    safe = log10_least([total, squares])
     return repeated([log10_normal_upper(value) for value in z], safe, Finding(text))

@@ -10,7 +10,8 @@ import numpy as np
 from ...families.base import Finding
 from ...native.jit import kernel
 from ...theory.tails import log10_normal_two_sided
-from .base import MARGIN, DiehardTest, Outcome, Part, best_of, field, repeated_normal
+from ..kit.laws import MARGIN
+from .base import DiehardTest, Outcome, Part, best_of, field, repeated_normal
 
 _ONE, _SIX, _LOW6, _HALF = np.uint64(1), np.uint64(6), np.uint64(63), np.uint64(32)
 

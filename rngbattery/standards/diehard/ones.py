@@ -11,8 +11,8 @@ from ...theory.bases import choose_basis
 from ...theory.sparse_tables import log10_scores
 from ...theory.tails import log10_bonferroni, log10_chi2_upper, log10_union
 from ...theory.words import components, word_counts
-from ..kit.published_p import log10_words_two_sided
-from .base import MARGIN, DiehardTest, Outcome, Part, best_of, field
+from ..kit.laws import MARGIN, log10_words_two_sided
+from .base import DiehardTest, Outcome, Part, best_of, field
 
 _CELLS, _LENGTH = 5, 5
 _WORDS = _CELLS**_LENGTH

@@ -10,8 +10,8 @@ import numpy as np
 from ...families.base import Finding, Label
 from ...native.jit import kernel
 from ...theory.concentration import deviances
-from ...theory.tails import log10_chi2_upper, log10_normal_two_sided, log10_union
-from ..kit.published_p import log10_words_two_sided
+from ...theory.tails import log10_chi2_upper, log10_normal_two_sided
+from ..kit.laws import log10_least, log10_words_two_sided
 from ..kit.trial_cells import TrialCells
 from .base import DiehardTest, Outcome, Part, best_of
 
@@ -150,5 +150,5 @@ class Runs(DiehardTest):
                 f"where {mean[0]:,.0f} are expected."
             )
 
-        safe = log10_union([(number, 1 / 2), (lengths, 1 / 2)])
+        safe = log10_least([number, lengths])
         return Part(Label(way, f"the runs {way}"), x, log10_chi2_upper(x, _LONGEST), safe, finding)

@@ -9,7 +9,8 @@ from ...families.base import Finding
 from ...native.jit import kernel
 from ...theory import kolmogorov
 from ...theory.concentration import log10_poisson_two_sided
-from ...theory.tails import LN10, log10_chi2_upper, log10_union
+from ...theory.tails import LN10, log10_chi2_upper
+from ..kit.laws import log10_least
 from ..kit.trial_cells import TrialCells
 from .base import DiehardTest, Outcome, Part, best_of, field, repeated, repeated_normal
 
@@ -67,7 +68,7 @@ class BirthdaySpacings(DiehardTest):
             )
             return Finding(text, "structure")
 
-        safe = log10_union([(total, 1 / 2), (shape, 1 / 2)])
+        safe = log10_least([total, shape])
         return Part(label, *self.cells.pearson(counts), safe, finding)
 
 
@@ -159,7 +160,7 @@ class _NearestPair(DiehardTest):
             f"dimensions are {np.median(ratios):.3g} times as far apart as is usual (from "
             f"{ratios.min():.2g} to {ratios.max():.3g} times in {self.rounds} runs)."
         )
-        safe = log10_union((tail, 1 / len(tails)) for tail in tails)
+        safe = log10_least(tails)
         return repeated((-means / LN10).tolist(), safe, Finding(text, "structure"))
 
 

@@ -8,6 +8,7 @@ from ...families.base import Finding
 from ...results.battery import Flaw, Picture
 from ...theory.concentration import deviances, log10_multinomial
 from ...theory.tails import log10_chi2_upper
+from .laws import pearson
 
 
 @dataclass(frozen=True)
@@ -31,8 +32,7 @@ class TrialCells:
 
     def pearson(self, counts: np.ndarray, p: np.ndarray | None = None) -> tuple[float, float]:
         """Pearson's X² and its χ² tail, against ``p`` if a publication has its own figures."""
-        expected = counts.sum() * (self.p if p is None else p)
-        x = float(((counts - expected) ** 2 / expected).sum())
+        x = pearson(counts, counts.sum() * (self.p if p is None else p))
         return x, log10_chi2_upper(x, len(counts) - 1)
 
     def safe(self, counts: np.ndarray) -> float:

@@ -8,9 +8,9 @@ import numpy as np
 from ...families.base import Finding, Label
 from ...native.jit import kernel
 from ...theory.concentration import deviances, log10_poisson_two_sided
-from ...theory.tails import log10_bonferroni, log10_chi2_upper, log10_normal_two_sided, log10_union
+from ...theory.tails import log10_bonferroni, log10_chi2_upper, log10_normal_two_sided
 from ...theory.words import statistics, word_counts
-from ..kit.published_p import log10_words_two_sided
+from ..kit.laws import log10_least, log10_words_two_sided
 from .base import SequenceTest, in_blocks
 
 _TEMPLATE, _TEMPLATE_BLOCKS = 9, 8
@@ -131,8 +131,8 @@ class Serial(_CyclicWords):
         return [(x, log10_chi2_upper(x, df)) for x, df in self._statistics(tally)]
 
     def safe(self, tally: np.ndarray) -> float:
-        tails = (log10_words_two_sided(x, df, tally.mean()) for x, df in self._statistics(tally))
-        return log10_union((tail, 1 / 2) for tail in tails)
+        tails = [log10_words_two_sided(x, df, tally.mean()) for x, df in self._statistics(tally)]
+        return log10_least(tails)
 
 
 class ApproximateEntropy(_CyclicWords):

@@ -10,9 +10,10 @@ import numpy as np
 from ...families.base import Finding
 from ...results.battery import Flaw, Picture
 from ...theory.concentration import deviances, log10_multinomial
+from ..kit.laws import log10_least, pearson
 from .base import Outcome
 from .published import chi2_p
-from .safe import log10_least, log10_pearson
+from .safe import log10_pearson
 
 #: Values are merged until each class expects this many trials.
 LEAST_EXPECTED = 10
@@ -114,24 +115,12 @@ class Classes:
         return f"{self.name(first)} to {self.name(last)}" if first else f"{self.name(last)} or less"
 
 
-def pearson(counts: np.ndarray, expected: np.ndarray | float) -> float:
-    return float(((counts - expected) ** 2 / expected).sum())
-
-
 def spread_text(what: str, x: float, df: int) -> str:
     """For a table in which no one cell stands out."""
     return (
         f"{what} are too {'uneven' if x > df else 'even'}: χ² is {x:,.0f}, where "
         f"{df:,} ± {math.sqrt(2 * df):,.0f} is expected."
     )
-
-
-def binomial(trials: int, p: float = 0.5) -> np.ndarray:
-    """The probability of each count."""
-    log_factorials = np.array([math.lgamma(k + 1) for k in range(trials + 1)])
-    k = np.arange(trials + 1)
-    ways = log_factorials[-1] - log_factorials - log_factorials[::-1]
-    return np.exp(ways + k * math.log(p) + (trials - k) * math.log1p(-p))
 
 
 def side_by_side(outcomes: Sequence[Outcome]) -> Outcome:

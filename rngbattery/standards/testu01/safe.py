@@ -7,12 +7,7 @@ import numpy as np
 
 from ...theory.sparse_tables import MIN_DF_LOWER, log10_table_lower, log10_table_upper
 from ...theory.tails import LN10, log10_bonferroni, log10_chi2_lower
-
-#: Where a law is only close to normal, the deviation is taken to be this much larger.
-MARGIN = 1.1
-
-#: X² on unequal cells spreads a little more than χ² does; this covers it.
-_SPREAD = 1.03
+from ..kit.laws import MARGIN, SPREAD
 
 #: A² of a large sample is Σ Z_j² / (j (j + 1)). This many terms are kept apart.
 _TERMS = 400
@@ -21,17 +16,12 @@ _TERMS = 400
 TILTS = np.concatenate([np.geomspace(1e-7, 0.5, 400), 1 - np.geomspace(0.5, 1e-3, 100)])
 
 
-def log10_least(log10_p: Sequence[float]) -> float:
-    """The smallest of several p-values, whatever their dependence."""
-    return log10_bonferroni(min(log10_p), len(log10_p))
-
-
 def log10_pearson(x: float, df: int, expected: float) -> float:
     """X² on independent trials, where the rarest cell expects ``expected``."""
     if x > df:
-        tail = log10_table_upper(df + (x - df) / _SPREAD, df, expected)
+        tail = log10_table_upper(df + (x - df) / SPREAD, df, expected)
     elif df >= MIN_DF_LOWER:
-        tail = log10_table_lower(df + (x - df) / _SPREAD, df, expected)
+        tail = log10_table_lower(df + (x - df) / SPREAD, df, expected)
     else:  # counts are whole numbers, and each table stands for the cube around it
         tail = log10_chi2_lower((math.sqrt(x) + math.sqrt(df / expected)) ** 2, df)
     return log10_bonferroni(tail, 2)

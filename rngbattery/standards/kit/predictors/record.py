@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ....theory.tails import log10_binomial_upper, log10_bonferroni
+from ..laws import log10_least
 
 #: The normal quantile of 0.995, which the standard rounds to 2.576.
 Z = 2.5758293035489008
@@ -56,7 +57,7 @@ class Record:
         """A bound on the chance of so good a record on uniform symbols, whatever the predictor."""
         many = log10_binomial_upper(self.correct, self.guesses, 1 / symbols)
         long = log10_bonferroni(-self.longest * math.log10(symbols), self.guesses)
-        return log10_bonferroni(min(many, long), 2)
+        return log10_least([many, long])
 
     def _longer_run_is_rare(self, p: float) -> bool:
         """By Feller's approximation, whose root x is kept as x − 1 to spare its digits."""

@@ -15,6 +15,7 @@ from ....theory.tails import (
     log10_bonferroni,
     log10_chi2_lower,
 )
+from ..laws import log10_least
 from .counting import BLOCK_BITS, BLOCKS, CUT, ENDED, LONGEST, NIBBLES, ONES, RUN_LENGTHS
 
 
@@ -103,7 +104,7 @@ class Poker(Rule):
     def log10_p(self, row: np.ndarray) -> float:
         uneven = log10_multinomial(row[NIBBLES], np.full(16, 1 / 16))
         even = log10_chi2_lower((math.sqrt(self.statistic(row)) + self._REACH) ** 2, 15)
-        return log10_bonferroni(min(uneven, even), 2)
+        return log10_least([uneven, even])
 
     def finding(self, row: np.ndarray) -> Finding:
         counts, x = row[NIBBLES], float(self.statistic(row))
@@ -136,8 +137,7 @@ class Runs(Rule):
         return ((ended - went_on) ** 2 / np.maximum(ended + went_on, 1)).max(axis=-1)
 
     def log10_p(self, row: np.ndarray) -> float:
-        each = list(map(_log10_of_stopped_tosses, *self._tosses(row)))
-        return log10_bonferroni(min(each), len(each))
+        return log10_least(list(map(_log10_of_stopped_tosses, *self._tosses(row))))
 
     def finding(self, row: np.ndarray) -> Finding:
         ended, went_on = self._tosses(row)

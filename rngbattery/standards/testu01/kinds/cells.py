@@ -9,7 +9,7 @@ import numpy as np
 from ....families.base import Finding
 from ....native.jit import lean_kernel
 from ....theory.concentration import log10_poisson_two_sided
-from ...kit.published_p import log10_words_two_sided
+from ...kit.laws import log10_words_two_sided
 from ..base import WORD, Counted, Gathered, Outcome, Trials, Whole
 from ..classes import spread_text
 from ..published import chi2_p, poisson_p, uniformity_p

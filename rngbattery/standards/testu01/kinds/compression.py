@@ -10,9 +10,9 @@ from ....families.base import Finding
 from ....native.jit import lean_kernel
 from ....theory.sparse_tables import log10_scores
 from ....theory.tails import log10_normal_two_sided
+from ...kit.laws import MARGIN
 from ..base import WORD, Outcome, Scan, Scanner, Whole
 from ..published import normal_p
-from ..safe import MARGIN
 from .bits import strings, words_for
 
 #: For blocks of L bits: the mean and the variance of log2 of a distance (Maurer 1992), and the

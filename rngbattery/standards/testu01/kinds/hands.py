@@ -9,8 +9,9 @@ from functools import cached_property
 import numpy as np
 
 from ....native.jit import SLOTS, lean_kernel, on_stack, popcount
+from ...kit.laws import binomial
 from ..base import WORD, Counted, Outcome
-from ..classes import LEAST_EXPECTED, Classes, binomial
+from ..classes import LEAST_EXPECTED, Classes
 
 #: Savir's values are told apart while their chance is above this.
 _NEGLIGIBLE = 1e-15

@@ -14,9 +14,9 @@ from ....theory.tails import (
     log10_poisson_lower,
     log10_poisson_upper,
 )
+from ...kit.laws import MARGIN, log10_least
 from ..base import RESOLUTION, WORD, Outcome, Whole
 from ..published import discrete_p, poisson_p, uniformity_p
-from ..safe import MARGIN, log10_least
 from .neighbours import near_distances
 
 #: The search goes as far as these multiples of m pairs are expected, until it has found m.

@@ -10,10 +10,10 @@ import numpy as np
 from ....families.base import Finding
 from ....native.jit import leading_zeros, lean_kernel, popcount, trailing_zeros
 from ....theory.tails import LN10, log10_binomial_two_sided
+from ...kit.laws import log10_least
 from ..base import WORD, Gathered, Outcome, Scan, Scanner
 from ..classes import LEAST_EXPECTED, Classes, side_by_side
 from ..published import chi2_p, discrete_p, normal_p
-from ..safe import log10_least
 from .bits import strings
 
 #: No block that fits in memory is likely to hold a run of this length.

@@ -13,10 +13,11 @@ from ....theory.tails import (
     log10_chi2_lower,
     log10_chi2_upper,
 )
+from ...kit.laws import MARGIN, log10_least
 from ..base import Outcome, Trials, Whole
 from ..classes import spread_text
 from ..published import normal_p, uniformity_p
-from ..safe import MARGIN, log10_least, log10_pearson
+from ..safe import log10_pearson
 from .bits import strings, unpacked, words_for
 
 #: The chance of a high power, and that power for each bit.

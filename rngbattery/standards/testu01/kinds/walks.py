@@ -7,8 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from ....native.jit import SLOTS, exceeds, lean_kernel, load_within, on_stack, store, vector_of
+from ...kit.laws import binomial
 from ..base import WORD, Counted, Outcome
-from ..classes import Classes, binomial, side_by_side
+from ..classes import Classes, side_by_side
 from .bits import words_for
 
 _QUANTITIES = (

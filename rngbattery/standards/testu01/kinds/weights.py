@@ -13,8 +13,9 @@ import numpy as np
 from ....families.base import Finding
 from ....native.jit import lean_kernel, popcount
 from ....theory.tails import log10_binomial_two_sided
+from ...kit.laws import binomial
 from ..base import WORD, Outcome, Trials
-from ..classes import LEAST_EXPECTED, Classes, binomial, spread_text
+from ..classes import LEAST_EXPECTED, Classes, spread_text
 from ..published import chi2_p, normal_p
 from ..safe import TILTS, log10_chernoff, log10_pearson
 from .bits import words_for
