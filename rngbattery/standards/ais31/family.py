@@ -92,7 +92,7 @@ class ProcedureUnit(Rounds):
         self._latest: tuple[int, list[Trial]] | None = None
 
     def items_of(self, block: Block) -> np.ndarray:
-        return block.shared("bits", lambda: bits_of(block))
+        return bits_of(block)
 
     def take(self, index: int, sample: np.ndarray) -> None:
         """The bits are kept, and tested when the evidence is asked for."""

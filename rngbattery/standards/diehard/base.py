@@ -43,6 +43,7 @@ class DiehardTest(ABC):
     words: ClassVar[int]
     rounds: ClassVar[int] = 1
     complexity: ClassVar[float] = 50
+    source: ClassVar[str] = "Marsaglia's Diehard (1995)"
 
     #: The shape of the tally of one round.
     shape: tuple[int, ...] = ()

@@ -43,7 +43,7 @@ def build(layout: Layout) -> Sequence[Unit]:
 def explain(test_id: str) -> str:
     texts = {
         test.name: f"{test.__doc__} It needs {format_size(4 * test.words * test.rounds)}."
-        + ("" if test in (games.Gcd, monkeys.Gorilla) else " Source: Marsaglia's Diehard (1995).")
+        f" Source: {test.source}."
         for test in TESTS
     }
     return explain_from("diehard", __doc__, texts, test_id)

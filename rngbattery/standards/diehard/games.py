@@ -160,12 +160,13 @@ def _euclid(u: np.ndarray, v: np.ndarray, steps: np.ndarray) -> None:
 
 
 class Gcd(DiehardTest):
-    """Marsaglia and Tsang (2002): runs Euclid's algorithm on 10^7 pairs of words. The greatest
+    """Runs Euclid's algorithm on 10^7 pairs of words. The greatest
     common divisor is j with probability 6/(πj)², and the law of the number of steps is known
     from simulation. Each table's X² is referred to χ²; the verdict uses a multinomial bound.
     Congruential generators fail."""
 
     name, words, rounds, shape = "gcd", 2 * 50_000, 200, (_MOST_GCD + len(_STEPS) + 1,)
+    source = "Marsaglia and Tsang (2002)"
     _divisors = TrialCells(
         "greatest common divisor",
         "pairs of words",

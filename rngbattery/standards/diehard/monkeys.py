@@ -130,12 +130,13 @@ class Dna(_Monkey):
 
 
 class Gorilla(_Monkey):
-    """Marsaglia and Tsang (2002): counts the missing 26-bit words among 2^26, in the string that
+    """Counts the missing 26-bit words among 2^26, in the string that
     one bit of each word makes, for each of the 32 bits. The count is close to normal, with mean
     24,687,971 and standard deviation 4,170. Generators with little state fail."""
 
     name, words, shape, bits, letters, complexity = "gorilla", 2**26, (32,), 1, 26, 60
     mean, deviation = 24_687_971, 4170
+    source = "Marsaglia and Tsang (2002)"
 
     def tally(self, words: np.ndarray) -> np.ndarray:
         plane, missing = np.empty(len(words) // 32, np.uint32), []

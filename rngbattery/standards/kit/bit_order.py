@@ -6,7 +6,11 @@ from ...families.block import Block
 
 
 def bits_of(block: Block) -> np.ndarray:
-    """One bit a byte."""
+    """One bit a byte, made once for all the units."""
+    return block.shared("bits, highest first", lambda: _unpacked(block))
+
+
+def _unpacked(block: Block) -> np.ndarray:
     layout = block.layout
     if layout.bits == layout.width:
         return np.unpackbits(block.packed)

@@ -6,6 +6,7 @@ all the sequences pooled, and the binomial tail of the number that fail at the s
 """
 
 import dataclasses
+import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -57,7 +58,7 @@ class SequenceUnit(Rounds):
         return self.items // self.length
 
     def items_of(self, block: Block) -> np.ndarray:
-        return block.shared("nist bits", lambda: bits_of(block))
+        return bits_of(block)
 
     def take(self, index: int, sample: np.ndarray) -> None:
         test, state = self._test, self.state
@@ -98,7 +99,7 @@ class SequenceUnit(Rounds):
 
     def _details(self) -> dict[str, Any]:
         columns = self.state["log10_p"][: self._count].T.tolist()
-        p_values = [[plain(p) if p == p else None for p in column] for column in columns]
+        p_values = [[None if math.isnan(p) else plain(p) for p in column] for column in columns]
         return {
             "sequences": self._count,
             "sequence_bits": self.length,

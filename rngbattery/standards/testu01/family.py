@@ -27,29 +27,29 @@ def _explain(name: str, rows: Sequence[Row | None], is_fixed: bool, test_id: str
             given = str(row.test).partition("(")[2].rstrip(")")
             parameters = f"Here {given}." if is_fixed else "The input's size sets its parameters."
             texts[f"{number}/{row.test.name}"] = f"{row.test.__doc__} {parameters}"
-    whole = next(
-        (f"{name}/{key}" for key in texts if f"{name}/{key}".startswith(f"{test_id}/")), ""
-    )
-    return explain_from(name, __doc__, texts, whole if "/" in test_id and whole else test_id)
-
-
-def _family(name: str, build: Callable[..., Sequence[Unit]], explain: Callable[..., str]) -> Family:
-    summary = BATTERIES[name].summary
-    return Family(name=name, summary=summary, build=build, explain=partial(explain, name))
+            if test_id == f"{name}/{number}":
+                test_id += f"/{row.test.name}"
+    return explain_from(name, __doc__, texts, test_id)
 
 
 def _crush(title: str, rows: Sequence[Row]) -> Family:
     def build(layout: Layout, half: str | None = None) -> Sequence[Unit]:
         return [CrushUnit(title, rows, Words.of(layout, half))]
 
-    return _family(title.lower(), build, lambda name, test: _explain(name, rows, True, test))
+    name = title.lower()
+    explain = partial(_explain, name, rows, True)
+    return Family(name=name, summary=BATTERIES[name].summary, build=build, explain=explain)
 
 
 def _of_bits(title: str, table: Callable[[int], list[Row | None]]) -> Family:
-    def explain(name: str, test_id: str) -> str:
+    def build(layout: Layout) -> Sequence[Unit]:
+        return [BitUnit(title, table, layout)]
+
+    def explain(test_id: str) -> str:
         return _explain(name, table(MOST_BITS), False, test_id)
 
-    return _family(title.lower(), lambda layout: [BitUnit(title, table, layout)], explain)
+    name = title.lower()
+    return Family(name=name, summary=BATTERIES[name].summary, build=build, explain=explain)
 
 
 SMALLCRUSH_FAMILY = _crush("SmallCrush", SMALL_CRUSH)

@@ -38,6 +38,10 @@ class _Grid(Trials):
         return self.d**self.t
 
     @property
+    def cell_type(self) -> type:
+        return np.uint32 if self.cells <= 1 << WORD else np.uint64
+
+    @property
     def width(self) -> int:
         return 1 if self.wraps else self.t
 
@@ -51,8 +55,7 @@ class _Grid(Trials):
 
     def observe(self, words: np.ndarray) -> np.ndarray:
         number = _number_overlapping if self.wraps else _number
-        dtype = np.uint32 if self.cells <= 1 << WORD else np.uint64
-        return self.each_trial(number, words, self.bits, self.t, dtype=dtype)
+        return self.each_trial(number, words, self.bits, self.t, dtype=self.cell_type)
 
 
 class SerialOver(_Grid, Counted):
@@ -80,7 +83,7 @@ class Collision(_Grid, Gathered):
     pace = 5
 
     def begin(self) -> np.ndarray:
-        return np.empty(self.n, np.uint32 if self.cells <= 1 << WORD else np.uint64)
+        return np.empty(self.n, self.cell_type)
 
     def finish(self, tally: np.ndarray) -> int:
         return repeats(tally)

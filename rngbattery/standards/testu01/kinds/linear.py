@@ -17,7 +17,7 @@ from ..classes import LEAST_EXPECTED, Classes, side_by_side
 from ..published import normal_p
 from .bits import strings, unpacked, words_for
 from .hands import Hand
-from .runs import lengths_from_one
+from .runs import geometric_lengths
 
 #: Ranks that fall short by more than this have no chance that a double can hold.
 _MOST_SHORT = 32
@@ -93,9 +93,8 @@ class LinearComp(Whole):
         number = Outcome([normal_p(z)], z, safe, lambda: Finding(text, "structure"))
         largest = int(math.log2(mean / LEAST_EXPECTED))
         counts = np.append(sizes[1:largest], sizes[largest:].sum())
-        p = 0.5 ** np.minimum(np.arange(1, largest + 1), largest - 1)
         plural = "jumps in the length of the shortest shift register"
-        return side_by_side([number, lengths_from_one("size", plural, counts, p)])
+        return side_by_side([number, geometric_lengths("size", plural, counts)])
 
 
 @kernel

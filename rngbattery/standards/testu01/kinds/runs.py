@@ -43,9 +43,7 @@ class RunOfBits(Scan):
 
     @cached_property
     def _p(self) -> np.ndarray:
-        """Of each length from 1. The last stands for longer ones too."""
-        longest = int(1 + math.log2(self.n / LEAST_EXPECTED))
-        return 0.5 ** np.minimum(np.arange(1, longest + 1), longest - 1)
+        return _geometric(int(1 + math.log2(self.n / LEAST_EXPECTED)))
 
     def begin(self) -> Scanner:
         return Scanner.of([self.n, 0, 0, 0], (2, len(self._p) + 1))
@@ -71,7 +69,7 @@ class RunOfBits(Scan):
         return side_by_side([lengths, Outcome([normal_p(z)], z, safe, lambda: Finding(text))])
 
     def _judge_lengths(self, counts: np.ndarray, bit: int) -> Outcome:
-        return lengths_from_one("length", f"runs of {('zeros', 'ones')[bit]}", counts, self._p)
+        return geometric_lengths("length", f"runs of {('zeros', 'ones')[bit]}", counts)
 
 
 @dataclass(frozen=True)
@@ -127,9 +125,14 @@ class LongestHeadRun(Gathered):
         return side_by_side([self._classes.judge(counts), of_all])
 
 
-def lengths_from_one(quantity: str, plural: str, counts: np.ndarray, p: np.ndarray) -> Outcome:
-    """Pearson's test of however many lengths there were. It says nothing of none."""
-    total = int(counts.sum())
+def _geometric(longest: int) -> np.ndarray:
+    """Each length from 1 is half as likely as the one before. The last takes longer ones too."""
+    return 0.5 ** np.minimum(np.arange(1, longest + 1), longest - 1)
+
+
+def geometric_lengths(quantity: str, plural: str, counts: np.ndarray) -> Outcome:
+    """Pearson's test of however many lengths there were, from 1. It says nothing of none."""
+    total, p = int(counts.sum()), _geometric(len(counts))
     if not total:
         return Outcome([math.nan], 0, 0, lambda: Finding(f"there are no {plural}."))
     classes = Classes(quantity, plural, total, p, False, True, name=lambda index: str(index + 1))
