@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ...families.kit.wording import counted
 from ...native.jit import lean_kernel
 from ...standards.kit.predictors.record import upper_bound
 from ...theory.tails import log10_binomial_upper, log10_bonferroni, log10_poisson_upper
@@ -15,6 +16,9 @@ _COMMON = 35
 
 #: Matches of overlapping tuples come in clumps, of at most about this many on average.
 _CLUMP = 3
+
+#: A count that is expected less often than this is "none"; and no mean is taken below the second.
+_NONE, _LEAST_MEAN = 1e-6, 1e-300
 
 
 def most_common(text: Text) -> Bound:
@@ -39,9 +43,10 @@ def t_tuple(text: Text, repeats: Repeats) -> Bound | None:
         f"One string of {length:,} {text.noun}s comes up {count:,} times,"
         f" where an even spread gives {_about(expected)}."
     )
-    chance = min(0.0, _log10_clumped(count, expected) + length * math.log10(text.possible))
-    if expected < 1e-6:
-        chance = math.log10(max(expected, 1e-300))
+    if expected < _NONE:  # the number of strings could outweigh a tail whose mean is cut off
+        chance = math.log10(max(expected, _LEAST_MEAN))
+    else:
+        chance = min(0.0, _log10_clumped(count, expected) + length * math.log10(text.possible))
     return Bound(upper_bound(p, n), seen, chance)
 
 
@@ -53,8 +58,8 @@ def longest_repeats(text: Text, repeats: Repeats) -> Bound | None:
     count = int(repeats.pairs[length])
     expected = _expected(math.comb(n - length + 1, 2), text, length)
     seen = (
-        f"Strings of {length:,} {text.noun}{'s' * (length > 1)} match at {count:,}"
-        f" pair{'s' * (count > 1)} of places, where chance gives {_about(expected)}."
+        f"Strings of {counted(length, text.noun)} match at {counted(count, 'pair')} of places,"
+        f" where chance gives {_about(expected)}."
         f" The longest repeat has {repeats.longest:,}."
     )
     return Bound(upper_bound(p, n), seen, _log10_clumped(count, expected))
@@ -69,13 +74,13 @@ def _expected(tries: int, text: Text, length: int) -> float:
 
 
 def _about(expected: float) -> str:
-    return (
-        f"{expected:,.0f}" if expected >= 10 else f"{expected:.2g}" if expected > 1e-6 else "none"
-    )
+    if expected >= 10:
+        return f"{expected:,.0f}"
+    return f"{expected:.2g}" if expected > _NONE else "none"
 
 
 def _log10_clumped(count: int, expected: float) -> float:
-    return log10_poisson_upper(-(-count // _CLUMP), max(expected / _CLUMP, 1e-300))
+    return log10_poisson_upper(-(-count // _CLUMP), max(expected / _CLUMP, _LEAST_MEAN))
 
 
 @lean_kernel

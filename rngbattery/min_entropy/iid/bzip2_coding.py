@@ -15,6 +15,9 @@ _SYMBOLS = 16  # room for the two digits of a run, ten places and the end mark
 _TABLE_FROM = (200, 600, 1200, 2400)  # symbols from which there is a third table, and so on
 _OUTSIDE_COST = 15
 _COST_BITS = 10  # a group's cost under each table is a field of one word
+_CHOICE_BITS = 3  # the number of a table, below its cost so that the first of equals is least
+_CHOICE = (1 << _CHOICE_BITS) - 1
+_FIRST_LENGTH_BITS = 5
 
 _IN_ORDER, _ONES = np.uint64(0xFEDCBA9876543210), np.uint64(0x1111111111111111)
 
@@ -31,7 +34,8 @@ def coded_bits(column: np.ndarray, characters: int) -> int:
     for _ in range(_PASSES):
         uses = _choose(groups, lengths, choices)
         _fit_codes(uses, lengths)
-    table_bits = tables * (5 + alphabet) + 2 * np.abs(np.diff(lengths)).sum()
+    # A table is its first length, then for each symbol two bits a step up or down, and a stop bit.
+    table_bits = tables * (_FIRST_LENGTH_BITS + alphabet) + 2 * np.abs(np.diff(lengths)).sum()
     return int(_selector_bits(choices) + table_bits + (uses[:, :alphabet] * lengths).sum())
 
 
@@ -103,11 +107,11 @@ def _choose(groups: np.ndarray, lengths: np.ndarray, choices: np.ndarray) -> np.
         for symbol in range(_SYMBOLS):
             costs += fields[symbol] * groups[group, symbol]
         for table in range(len(lengths)):
-            cheapest = min(cheapest, (costs & (1 << _COST_BITS) - 1) << 3 | table)
+            cheapest = min(cheapest, (costs & (1 << _COST_BITS) - 1) << _CHOICE_BITS | table)
             costs >>= _COST_BITS
-        choices[group] = cheapest & 7
+        choices[group] = cheapest & _CHOICE
         for symbol in range(_SYMBOLS):
-            uses[cheapest & 7, symbol] += groups[group, symbol]
+            uses[cheapest & _CHOICE, symbol] += groups[group, symbol]
     return uses
 
 

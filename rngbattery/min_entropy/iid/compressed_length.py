@@ -20,7 +20,7 @@ from ..text import byte_counts
 from .bzip2_coding import coded_bits
 
 _LEVEL = 5  # as in NIST's program; the standard leaves it open
-_BLOCK = 100_000 * _LEVEL - 19
+_BLOCK = 100_000 * _LEVEL - 19  # the characters at which bzip2 ends a block
 
 #: A file's opening and closing marks and checksum; and a block's, with its map of characters.
 _FILE_BITS, _BLOCK_BITS = 32 + 48 + 32, 48 + 32 + 1 + 24 + 3 * 16 + 3 + 15
@@ -31,6 +31,7 @@ _USUAL_WORD, _LONGEST_WORD = 4, 8  # the longest is where the two ends of a bloc
 _PLACE_BITS = 18  # a block has fewer words than this can number
 _KEY_BITS = 63 - _PLACE_BITS
 _MOST_TIES = 4  # for each rotation, on average; with more, induced sorting is the quicker
+_MOST_STEPS = 32  # likewise, of words compared in breaking ties
 
 
 def compressed_length(samples: np.ndarray) -> int:
@@ -180,7 +181,7 @@ def _make_keys(circle: np.ndarray, radix: int, depth: int, keys: np.ndarray) -> 
 def _break_ties(circle: np.ndarray, keys: np.ndarray) -> bool:
     """Finish the sort by insertion, unless that would take longer than induced sorting."""
     n, mask = len(circle), (1 << _PLACE_BITS) - 1
-    patience = 32 * n
+    patience = _MOST_STEPS * n
     for i in range(1, n):
         key, place = keys[i], i
         while place and keys[place - 1] >> _PLACE_BITS == key >> _PLACE_BITS:

@@ -15,6 +15,9 @@ _LEAST_EXPECTED = 5
 _LONGEST_TUPLE = 11
 _PARTS = 10
 
+#: Below this natural logarithm, the expected number of matches is the chance of any.
+_LOG_RARE = -30
+
 
 def independence(text: Text) -> IidTest:
     """Pairs of samples, or tuples of bits, that do not overlap."""
@@ -88,7 +91,7 @@ def longest_repeat(text: Text) -> IidTest:
     log_match = length * math.log(((text.counts / len(text)) ** 2).sum())
     pairs = math.comb(len(text) - length + 1, 2)
     log_p = log_match + math.log(pairs)
-    if log_p > -30:
+    if log_p > _LOG_RARE:
         log_p = math.log(-math.expm1(pairs * math.log1p(-math.exp(log_match))))
     return _judged("longest_repeat", length, log_p / LN10)
 

@@ -12,6 +12,7 @@ from .base import DiehardTest, Outcome, Part, best_of, cell_part
 
 _HALF = np.uint64(32)
 _START, _FEWEST_SQUEEZES, _MOST_SQUEEZES = 2**31 - 1, 6, 48
+_SUMMED = 2**12
 _WINS, _MOST_THROWS = 244 / 495, 21
 
 #: A game of craps that lasts this long (one in 10^25) is given up as lost.
@@ -46,16 +47,21 @@ def _squeeze(words: np.ndarray, steps: np.ndarray) -> int:
     return games
 
 
+def _power_sum(r: int) -> float:
+    """Σ k^−r from 2 to the start of a game. An integral stands for all but the first terms."""
+    if r == 1:
+        return math.log(_START) + np.euler_gamma - 1
+    rest = (_SUMMED - 0.5) ** (1 - r) / (r - 1) - _START ** (1 - r) / (r - 1)
+    return float((np.arange(2.0, _SUMMED) ** -r).sum() + rest)
+
+
 def squeeze_law() -> np.ndarray:
     """P(a game takes 0, 1, ... 47 steps).
 
     After the first step the game stays at each k ≥ 2 for a geometric number of steps, of ratio
     1/k, independently. Such a sum is compound Poisson, so Panjer's recursion gives its law.
     """
-    k = np.arange(2.0, 2**12)
-    rest = [(2**12 - 0.5) ** (1 - r) / (r - 1) - _START ** (1 - r) / (r - 1) for r in range(2, 48)]
-    sums = [math.log(_START) + np.euler_gamma - 1]
-    sums += [float((k**-r).sum()) + tail for r, tail in enumerate(rest, 2)]
+    sums = [_power_sum(r) for r in range(1, _MOST_SQUEEZES)]
     law = [1 / _START]
     for n in range(1, _MOST_SQUEEZES - 1):
         law.append(sum(sums[r] * law[n - 1 - r] for r in range(n)) / n)
@@ -160,10 +166,9 @@ def _euclid(u: np.ndarray, v: np.ndarray, steps: np.ndarray) -> None:
 
 
 class Gcd(DiehardTest):
-    """Runs Euclid's algorithm on 10^7 pairs of words. The greatest
-    common divisor is j with probability 6/(πj)², and the law of the number of steps is known
-    from simulation. Each table's X² is referred to χ²; the verdict uses a multinomial bound.
-    Congruential generators fail."""
+    """Runs Euclid's algorithm on 10^7 pairs of words. The greatest common divisor is j with
+    probability 6/(πj)², and the law of the number of steps is known from simulation. Each table's
+    X² is referred to χ²; the verdict uses a multinomial bound. Congruential generators fail."""
 
     name, words, rounds, shape = "gcd", 2 * 50_000, 200, (_MOST_GCD + len(_STEPS) + 1,)
     source = "Marsaglia and Tsang (2002)"

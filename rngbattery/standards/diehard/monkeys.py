@@ -130,9 +130,9 @@ class Dna(_Monkey):
 
 
 class Gorilla(_Monkey):
-    """Counts the missing 26-bit words among 2^26, in the string that
-    one bit of each word makes, for each of the 32 bits. The count is close to normal, with mean
-    24,687,971 and standard deviation 4,170. Generators with little state fail."""
+    """Counts the missing 26-bit words among 2^26, in the string that one bit of each word makes,
+    for each of the 32 bits. The count is close to normal, with mean 24,687,971 and standard
+    deviation 4,170. Generators with little state fail."""
 
     name, words, shape, bits, letters, complexity = "gorilla", 2**26, (32,), 1, 26, 60
     mean, deviation = 24_687_971, 4170

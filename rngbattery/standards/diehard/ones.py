@@ -25,6 +25,9 @@ _DEGREES = ("", "linear", "quadratic", "cubic", "quartic")
 #: The components of ∇V_5 are those of V_5 that involve the newest letter.
 _INVOLVED = np.flatnonzero(np.arange(_WORDS) % _CELLS)
 
+#: One component is named as the cause if its adjusted p is at most this.
+_LOG10_TELLING = -3
+
 
 def _count_words(chosen: np.ndarray) -> np.ndarray:
     return word_counts(np.clip(np.bitwise_count(chosen), 2, 6) - 2, _CELLS, _LENGTH)
@@ -46,7 +49,7 @@ class _CountOnes(DiehardTest):
         alone = log10_scores(z.flat[largest] / MARGIN, letters, reach)
 
         def finding() -> Finding:
-            if log10_bonferroni(alone, z.size) > -3:
+            if log10_bonferroni(alone, z.size) > _LOG10_TELLING:
                 return sums.finding()
             return self._finding(largest, z.flat[largest] / math.sqrt(letters))
 

@@ -19,6 +19,9 @@ _REPEATS = _BIRTHDAYS**3 / 2 ** (_DAY_BITS + 2)
 _POISSON = [math.exp(-_REPEATS) * _REPEATS**k / math.factorial(k) for k in range(6)]
 _LOT = 100
 
+#: The relative error in the mean number of repeats which the verdict allows for.
+_REPEATS_TOLERANCE = 0.01
+
 
 class BirthdaySpacings(DiehardTest):
     """Sorts 512 birthdays in a year of 2^24 days and counts the spacings that repeat, 500 times,
@@ -56,7 +59,7 @@ class BirthdaySpacings(DiehardTest):
 
     def _part(self, shift: int, repeats: np.ndarray) -> Part:
         label, counts = field(shift, _DAY_BITS), self.cells.count(repeats)
-        total = log10_poisson_two_sided(repeats.sum(), _REPEATS * _YEARS, 0.01)
+        total = log10_poisson_two_sided(repeats.sum(), _REPEATS * _YEARS, _REPEATS_TOLERANCE)
         shape = self.cells.safe(counts)
 
         def finding() -> Finding:
@@ -148,19 +151,17 @@ class _NearestPair(DiehardTest):
         # Points lie on a grid, so a distance of 0 is merely one below the step of the grid.
         near = -np.expm1(-self._pairs_within(tallies + 2**-31) * (1 + self.tolerance))
         gap = kolmogorov.distance(np.exp(-means)) - self.tolerance
-        tails = (
-            log10_chi2_upper(2 * means.sum() * (1 - self.tolerance), df),
-            log10_chi2_upper(-2 * np.log(near).sum(), df),
-            math.log10(near.min() * self.rounds),
-            kolmogorov.log10_distance_bound(gap, self.rounds),
-        )
+        all_too_far = log10_chi2_upper(2 * means.sum() * (1 - self.tolerance), df)
+        all_too_near = log10_chi2_upper(-2 * np.log(near).sum(), df)
+        one_too_near = math.log10(near.min() * self.rounds)
+        uneven = kolmogorov.log10_distance_bound(gap, self.rounds)
         ratios = (means / math.log(2)) ** (1 / self.dimensions)
         text = (
             f"The nearest two of {self.words // self.dimensions:,} points in {self.dimensions} "
             f"dimensions are {np.median(ratios):.3g} times as far apart as is usual (from "
             f"{ratios.min():.2g} to {ratios.max():.3g} times in {self.rounds} runs)."
         )
-        safe = log10_least(tails)
+        safe = log10_least([all_too_far, all_too_near, one_too_near, uneven])
         return repeated((-means / LN10).tolist(), safe, Finding(text, "structure"))
 
 

@@ -57,6 +57,16 @@ def match_probabilities(block: int, ones: int, most: int) -> np.ndarray:
     return chain[0].reshape(most + 1, ones).sum(axis=1)
 
 
+def _compound_poisson() -> np.ndarray:
+    """The reference's law: Poisson clumps of mean η, each with a geometric number of matches."""
+    eta = (_TEMPLATE_BLOCK - _TEMPLATE + 1) / 2 ** (_TEMPLATE + 1)
+    limit = [math.exp(-eta)]
+    for u in range(1, _MOST_MATCHES):
+        clumps = (math.comb(u - 1, k - 1) * eta**k / math.factorial(k) for k in range(1, u + 1))
+        limit.append(limit[0] / 2**u * sum(clumps))
+    return np.array([*limit, 1 - sum(limit)])
+
+
 class LongestRun(CellTest):
     """Finds the longest run of ones in each block of 10,000 bits (128 below 750,000 bits, and
     8 below 6,272). The standard refers Pearson's X² to χ², with cell probabilities that are up
@@ -92,12 +102,7 @@ class OverlappingTemplate(CellTest):
         self.cells = TrialCells(
             quantity, f"blocks of {_TEMPLATE_BLOCK:,} bits", 0, p, (False, True)
         )
-        eta = (_TEMPLATE_BLOCK - _TEMPLATE + 1) / 2 ** (_TEMPLATE + 1)
-        limit = [math.exp(-eta)]
-        for u in range(1, _MOST_MATCHES):
-            clumps = (math.comb(u - 1, k - 1) * eta**k / math.factorial(k) for k in range(1, u + 1))
-            limit.append(limit[0] / 2**u * sum(clumps))
-        self.published = np.array([*limit, 1 - sum(limit)])
+        self.published = _compound_poisson()
 
     def tally(self, bits: np.ndarray) -> np.ndarray:
         return self.cells.count(_scan(bits, _TEMPLATE_BLOCK)[1])

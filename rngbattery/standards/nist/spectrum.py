@@ -10,6 +10,9 @@ from ...families.base import Finding
 from ...theory.tails import log10_binomial_two_sided, log10_normal_two_sided
 from .base import SequenceTest
 
+#: The share of coefficients that should be peaks. A coefficient's squared size is exponential.
+_PEAKS = 0.05
+
 
 class _HalfSpectrum:
     """The sizes of the first n // 2 Fourier coefficients of bits − 1/2, in no particular order.
@@ -49,19 +52,22 @@ class Spectrum(SequenceTest):
         return _HalfSpectrum(self.n)
 
     def tally(self, bits: np.ndarray) -> np.ndarray:
-        peaks = self._spectrum.count_at_least(bits, math.sqrt(math.log(20) * self.n) / 2)
+        level = math.sqrt(math.log(1 / _PEAKS) * self.n) / 2  # halved, as the signs are
+        peaks = self._spectrum.count_at_least(bits, level)
         return np.array([peaks, self.n // 2, 1])
 
     def standard(self, tally: np.ndarray) -> Sequence[tuple[float, float]]:
-        z = (tally[1] - tally[0] - 0.95 * self.n / 2) / math.sqrt(self.n * 0.95 * 0.05 / 4)
+        peaks, coefficients, _ = tally
+        low = 1 - _PEAKS
+        z = (coefficients - peaks - low * self.n / 2) / math.sqrt(self.n * low * _PEAKS / 4)
         return [(z, log10_normal_two_sided(z))]
 
     def safe(self, tally: np.ndarray) -> float:
         # The coefficients are not quite normal, which moves the mean by a fraction of a peak.
         peaks, coefficients, sequences = tally
         slack = math.ceil(sequences / 4)
-        peaks -= np.clip(peaks - 0.05 * coefficients, -slack, slack)
-        return log10_binomial_two_sided(round(peaks), int(coefficients), 0.05)
+        peaks -= np.clip(peaks - _PEAKS * coefficients, -slack, slack)
+        return log10_binomial_two_sided(round(peaks), int(coefficients), _PEAKS)
 
     def finding(self, tally: np.ndarray) -> Finding:
         return Finding(

@@ -17,6 +17,12 @@ from .base import SequenceTest
 _FEWEST_CYCLES = 500
 _MOST_VISITS = 5
 
+#: A walk of n steps strays √(πn / 2) from its start, on average.
+_USUAL_REACH = 1.25
+
+#: Every walk strays this many √n, to 13 places. Beyond it, so many reflections settle the sum.
+_SURE_REACH, _REFLECTIONS = 0.2, 24
+
 
 @kernel
 def _add_steps(bits: np.ndarray, heights: np.ndarray) -> None:
@@ -57,18 +63,20 @@ class CumulativeSums(SequenceTest):
         return log10_bonferroni(ends_as_far, 2 * len(self.parts))
 
     def finding(self, tally: np.ndarray) -> Finding:
+        usual = _USUAL_REACH * math.sqrt(self.n)
         return Finding(
             f"Counted from the {'start' if tally[0] >= tally[1] else 'end'}, ones and zeros come "
-            f"to differ by {tally.max():,.0f}, where {1.25 * math.sqrt(self.n):,.0f} is usual."
+            f"to differ by {tally.max():,.0f}, where {usual:,.0f} is usual."
         )
 
 
 def _log10_brownian_strays(z: float) -> float:
     """The standard's sum of normal probabilities, arranged so that its tail does not cancel."""
-    if z < 0.2:
+    if z < _SURE_REACH:
         return 0.0
     first = log10_normal_two_sided(z)
-    ratios = (10 ** (log10_normal_two_sided((2 * k + 1) * z) - first) for k in range(24))
+    tails = (log10_normal_two_sided((2 * k + 1) * z) for k in range(_REFLECTIONS))
+    ratios = (10 ** (tail - first) for tail in tails)
     return log10_bonferroni(first, 2 * sum((-1) ** k * ratio for k, ratio in enumerate(ratios)))
 
 

@@ -32,6 +32,9 @@ _MAURER = {
     11: (10.170032, 3.384),
 }
 
+#: For each possible word: the blocks that only fill Maurer's table, and the fewest to be tested.
+_PRIMING, _TESTED = 10, 1000
+
 
 def _template_counts(block: np.ndarray) -> np.ndarray:
     """How often each template occurs: in the block as a ring, less where it spans the seam."""
@@ -171,14 +174,15 @@ class Universal(SequenceTest):
 
     def __init__(self, n: int, exact: bool) -> None:
         super().__init__(n, exact)
-        self._length = max(length for length in _MAURER if n >= 1010 * length * 2**length)
+        blocks_a_word = _PRIMING + _TESTED
+        self._length = max(bits for bits in _MAURER if n >= blocks_a_word * 2**bits * bits)
         self._mean, self._variance = _MAURER[self._length]
 
     def tally(self, bits: np.ndarray) -> np.ndarray:
         blocks = in_blocks(bits, self._length)
         distances = np.empty(len(blocks))
         _distances(blocks, np.zeros(2**self._length, np.int64), distances)
-        tested = distances[10 * 2**self._length :]
+        tested = distances[_PRIMING * 2**self._length :]
         return np.array([np.log2(tested).sum(), len(tested)])
 
     def _z(self, tally: np.ndarray) -> float:
@@ -186,9 +190,9 @@ class Universal(SequenceTest):
 
     def standard(self, tally: np.ndarray) -> Sequence[tuple[float, float]]:
         length = self._length
-        z = self._z(tally) / (
-            0.7 - 0.8 / length + (4 + 32 / length) * tally[1] ** (-3 / length) / 15
-        )
+        # The standard's c, by which dependence between the distances shrinks their deviation.
+        shrinkage = 0.7 - 0.8 / length + (4 + 32 / length) * tally[1] ** (-3 / length) / 15
+        z = self._z(tally) / shrinkage
         return [(z, log10_normal_two_sided(z))]
 
     def safe(self, tally: np.ndarray) -> float:

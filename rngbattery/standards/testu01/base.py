@@ -192,6 +192,10 @@ class Scanner:
     def of(cls, held: Sequence[int], shape: int | tuple[int, ...]) -> "Scanner":
         return cls(np.array(held, np.int64), np.zeros(shape, np.int64))
 
+    @property
+    def left(self) -> int:
+        return int(self.held[0])
+
 
 class Scan(Test):
     """A sample that is read in order, as each word's part depends on all those before it."""

@@ -62,7 +62,7 @@ class _ScanReading(Reading):
 
     @property
     def is_complete(self) -> bool:
-        return bool(self._tally.held[0] <= 0)
+        return bool(self._tally.left <= 0)
 
     def take(self, words: np.ndarray) -> int:
         used = self._test.scan(self._tally, words << self._test.r if self._test.r else words)

@@ -15,6 +15,9 @@ _TERMS = 400
 #: Any tilt gives a valid Chernoff bound; these are shares of the largest that is allowed.
 TILTS = np.concatenate([np.geomspace(1e-7, 0.5, 400), 1 - np.geomspace(0.5, 1e-3, 100)])
 
+#: A lower tail allows any tilt. These are the largest that are tried.
+_STEEPEST_A2, _STEEPEST_COUNT = 1000, 30
+
 
 def log10_pearson(x: float, df: int, expected: float) -> float:
     """X² on independent trials, where the rarest cell expects ``expected``."""
@@ -34,7 +37,7 @@ def log10_chernoff(exponents: np.ndarray) -> float:
 
 def log10_anderson_darling(statistics: Sequence[float]) -> float:
     """The sum of A² over samples of a thousand values or more, by Chernoff's bound."""
-    tilts = np.concatenate([TILTS / MARGIN, -1000 * TILTS])
+    tilts = np.concatenate([TILTS / MARGIN, -_STEEPEST_A2 * TILTS])
     j = np.arange(1, _TERMS + 1)
     cumulants = -np.log1p(-2 * np.outer(tilts, 1 / (j * (j + 1)))).sum(axis=1) / 2
     cumulants += tilts / (_TERMS + 1)
@@ -46,7 +49,7 @@ def log10_clumped(count: int, mean: float, chance: float, tolerance: float) -> f
 
     The runs are a Poisson process, and their mean is known to a relative tolerance.
     """
-    tilts = np.concatenate([-math.log(chance) * TILTS, -30 * TILTS])
+    tilts = np.concatenate([-math.log(chance) * TILTS, -_STEEPEST_COUNT * TILTS])
     growth = np.expm1(tilts) / (1 - chance * np.exp(tilts))
     runs = mean * (1 - chance) * (1 + tolerance * np.sign(tilts))
     return log10_chernoff(runs * growth - tilts * count)

@@ -13,6 +13,9 @@ Z = 2.5758293035489008
 _CONFIDENCE = 0.99
 _HALVINGS = 52
 
+#: The steps towards the root of Feller's equation.
+_ROOT_STEPS = 66
+
 
 def upper_bound(p: float, count: int) -> float:
     """The top of the 99% confidence interval of a proportion."""
@@ -64,7 +67,7 @@ class Record:
         r, q, excess = self.longest + 1, 1 - p, 0.0
         if self.guesses * q * p**r > 1:  # such runs are expected, and the root may not exist
             return False
-        for _ in range(66):
+        for _ in range(_ROOT_STEPS):
             excess = q * math.exp(min(0.0, r * math.log(p) + (r + 1) * math.log1p(excess)))
         top, bottom = q - p * excess, (1 - r * excess) * q
         if top <= 0 or bottom <= 0:

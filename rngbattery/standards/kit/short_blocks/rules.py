@@ -18,6 +18,10 @@ from ....theory.tails import (
 from ..laws import log10_least
 from .counting import BLOCK_BITS, BLOCKS, CUT, ENDED, LONGEST, NIBBLES, ONES, RUN_LENGTHS
 
+#: The poker test: the values of a group of 4 bits, and how often a block should hold each.
+_HANDS = 16
+_EXPECTED, _POKER_DF = BLOCK_BITS / 4 / _HANDS, _HANDS - 1
+
 
 @dataclass(frozen=True, kw_only=True)
 class Rule(ABC):
@@ -90,25 +94,26 @@ class Poker(Rule):
     also if they are too even, as a counter's are."""
 
     #: Counts are whole, so X² lies on a lattice. Every point near it is this close to one of them.
-    _REACH = math.sqrt(16 * 0.5**2 / (BLOCK_BITS / 64))
+    _REACH = math.sqrt(_HANDS * 0.5**2 / _EXPECTED)
 
     def statistic(self, rows: np.ndarray) -> np.ndarray:
-        expected = rows[..., BLOCKS] * (BLOCK_BITS / 64)
+        expected = rows[..., BLOCKS] * _EXPECTED
         squares = (rows[..., NIBBLES].astype(float) ** 2).sum(axis=-1)
-        return np.maximum(squares / expected - 16 * expected, 0)
+        return np.maximum(squares / expected - _HANDS * expected, 0)
 
     def extremity(self, rows: np.ndarray) -> np.ndarray:
-        ratio = self.statistic(rows) / 15
+        """Chernoff's exponent for χ², which grows towards either tail."""
+        ratio = self.statistic(rows) / _POKER_DF
         return ratio - np.log(ratio)
 
     def log10_p(self, row: np.ndarray) -> float:
-        uneven = log10_multinomial(row[NIBBLES], np.full(16, 1 / 16))
-        even = log10_chi2_lower((math.sqrt(self.statistic(row)) + self._REACH) ** 2, 15)
+        uneven = log10_multinomial(row[NIBBLES], np.full(_HANDS, 1 / _HANDS))
+        even = log10_chi2_lower((math.sqrt(self.statistic(row)) + self._REACH) ** 2, _POKER_DF)
         return log10_least([uneven, even])
 
     def finding(self, row: np.ndarray) -> Finding:
         counts, x = row[NIBBLES], float(self.statistic(row))
-        if x < 15:
+        if x < _POKER_DF:
             text = f"the groups of 4 bits are too even: X² is {x:.3g}, where chance gives about 15."
             return Finding(text, "structure")
         group = int(np.abs(counts - counts.mean()).argmax())

@@ -122,6 +122,7 @@ class BirthdaySpacings(Collision):
 
     def judge(self, samples: Sequence[int]) -> Outcome:
         count, mean = sum(samples), self.N * self.n**3 / (4 * self.cells)
+        # That mean is a limit: for points that are many, and sparse even as pairs.
         tolerance = _TOLERANCE + self.n**2 / self.cells + 3 / self.n
         text = (
             f"{count:,} spacings between the sorted {self.points} equal another, "

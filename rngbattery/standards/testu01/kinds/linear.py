@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ....families.base import Finding
+from ....families.block import whole_words
 from ....families.kit.gf2 import register_jumps
 from ....native.jit import kernel, lean_kernel, trailing_zeros
 from ....theory.gf2_laws import log10_rank_probability
@@ -77,8 +78,7 @@ class LinearComp(Whole):
     def observe(self, words: np.ndarray) -> np.ndarray:
         """The number of jumps of each size."""
         bits = np.append(unpacked(strings(words, self.s, self._bits), self._bits), [0] * 64)
-        packed = np.packbits(bits, bitorder="little")
-        return register_jumps(packed[: len(packed) & -8].view("<u8"), self._bits)
+        return register_jumps(whole_words(np.packbits(bits, bitorder="little"), "<u8"), self._bits)
 
     def judge(self, samples: Sequence[np.ndarray]) -> Outcome:
         bits, odd, sizes = self._bits, self._bits % 2, np.sum(samples, axis=0)

@@ -24,6 +24,9 @@ _DROPPED = 24
 #: The variance of U·U′, with twice its covariance with the product that shares U′.
 _PRODUCT_VARIANCE = 13 / 144
 
+#: The variance that TestU01 takes is 1 over this.
+_PUBLISHED_PRECISION = 12
+
 
 @dataclass(frozen=True)
 class Fit:
@@ -186,7 +189,7 @@ class SampleCorr(Trials):
             f"the mean product of words that are {self.k} apart, as numbers below 1, is "
             f"{1 / 4 + excess / count:.6f}, not 0.25."
         )
-        p = normal_p(excess * math.sqrt(12 / count))
+        p = normal_p(excess * math.sqrt(_PUBLISHED_PRECISION / count))
         return Outcome([p], z, log10_scores(z, count, bound=5), lambda: Finding(text))
 
 

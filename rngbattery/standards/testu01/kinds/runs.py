@@ -16,6 +16,12 @@ from ..classes import LEAST_EXPECTED, Classes, side_by_side
 from ..published import chi2_p, discrete_p, normal_p
 from .bits import strings
 
+#: A run of ones and the run of zeros after it take two bits each, on average.
+_BITS_A_RUN = 4
+
+#: Enough steps towards the root of Feller's equation for every length from 1.
+_ROOT_STEPS = 200
+
 #: No block that fits in memory is likely to hold a run of this length.
 _LONGEST = 100
 
@@ -39,7 +45,7 @@ class RunOfBits(Scan):
 
     @property
     def words(self) -> int:
-        return 4 * self.n // self.s
+        return _BITS_A_RUN * self.n // self.s
 
     @cached_property
     def _p(self) -> np.ndarray:
@@ -52,7 +58,8 @@ class RunOfBits(Scan):
         return _count_runs(words, self.s, scanner.held, scanner.table)
 
     def finish(self, tally: Scanner) -> tuple[np.ndarray, int]:
-        return tally.table[:, 1:], int(tally.held[3])
+        *_, bits_read = tally.held
+        return tally.table[:, 1:], int(bits_read)
 
     def judge(self, samples: Sequence[tuple[np.ndarray, int]]) -> Outcome:
         counts, bits = np.array([each for each, _ in samples]), sum(each for _, each in samples)
@@ -61,7 +68,8 @@ class RunOfBits(Scan):
         pooled, runs = counts.sum(axis=0), int(counts.sum())
         lengths = side_by_side([self._judge_lengths(pooled[bit], bit) for bit in (0, 1)])
         lengths = replace(lengths, p_values=[chi2_p(x, 2 * self.N * (len(self._p) - 1))])
-        z = (bits - 4 * self.n * self.N) / math.sqrt(8 * self.n * self.N)
+        due = _BITS_A_RUN * self.n * self.N
+        z = (bits - due) / math.sqrt(2 * due)
         # Where a sample ends depends on its runs, which moves the count by less than a word.
         nearer = runs + int(np.clip(bits // 2 - runs, -WORD * self.N, WORD * self.N))
         text = f"{bits:,} bits hold {runs:,} runs of equal bits, where {bits // 2:,} are expected."
@@ -149,7 +157,7 @@ def _log_up_to(length: int, bits: int) -> float:
     if not length:
         return -bits * math.log(2)
     e = 0.0
-    for _ in range(200):
+    for _ in range(_ROOT_STEPS):
         e = ((1 + e) / 2) ** (length + 2)
     return math.log1p(-e) - math.log1p(-(length + 1) * e) - (bits + 1) * math.log1p(e)
 

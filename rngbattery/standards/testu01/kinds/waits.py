@@ -107,6 +107,7 @@ class SumCollector(_Wait):
 
     @property
     def words(self) -> int:
+        """Passing g takes 2g + 2/3 terms on average, by renewal theory."""
         return round(self.n * (2 * self.g + 2 / 3))
 
     @cached_property
