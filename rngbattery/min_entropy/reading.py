@@ -61,6 +61,7 @@ def read_samples(
     hints = [hint for hint in source.hints() if not _ON_RANGES.search(hint)]
     if at_limit and not max_bytes and source.size != limit:
         hints.append(f"Reading stopped at {usual:,} samples; --max-bytes reads on.")
+    values: np.ndarray
     if of_digits:
         last_digits = () if at_limit else source.spare_bits()
         values = np.append(np.unpackbits(data), np.array(last_digits, np.uint8))
