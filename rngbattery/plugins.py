@@ -45,10 +45,15 @@ def find(kind: Kind, name: str) -> Any:
 
 
 @functools.cache
-def load_all(kind: Kind) -> dict[str, Any]:
-    """Every plugin of a kind, by name. A broken one is named in a warning and left out."""
+def load_all(kind: Kind, spared: tuple[str, ...] = ()) -> dict[str, Any]:
+    """Every plugin of a kind, by name. A broken one is named in a warning and left out.
+
+    The ``spared`` entry points of ours are not imported, unless a stranger might take their names.
+    """
+    if spared and not all(map(_is_ours, _entries(kind))):
+        return load_all(kind)
     found: dict[str, Any] = {}
-    for entry in _entries(kind):
+    for entry in (entry for entry in _entries(kind) if entry.name not in spared):
         try:
             found = _load(entry) | found
         except InputError as error:
@@ -60,7 +65,11 @@ def load_all(kind: Kind) -> dict[str, Any]:
 def _entries(kind: Kind) -> list[EntryPoint]:
     """Ours come first, so that a stranger's plugin cannot silently take over a name."""
     entries = entry_points(group=f"rngbattery.{kind}")
-    return sorted(entries, key=lambda entry: not entry.value.startswith("rngbattery."))
+    return sorted(entries, key=lambda entry: not _is_ours(entry))
+
+
+def _is_ours(entry: EntryPoint) -> bool:
+    return entry.value.startswith("rngbattery.")
 
 
 def _load(entry: EntryPoint) -> dict[str, Any]:
