@@ -13,6 +13,9 @@ from .bases import probabilities
 
 _OTHER_NAMES = {"normal": "norm", "gaussian": "norm", "exponential": "expon", "binomial": "binom"}
 
+#: Up to this many edges, values are compared with each; beyond, the edges are searched.
+_FEW_EDGES = 32
+
 
 @dataclass(frozen=True)
 class Distribution:
@@ -145,7 +148,7 @@ class Partition:
 
     def cells(self, values: np.ndarray) -> np.ndarray:
         """The cell of each value."""
-        if len(self.edges) > 32:
+        if len(self.edges) > _FEW_EDGES:
             return np.searchsorted(self.edges, values)
         cells = np.zeros(len(values), np.uint8)
         for edge in self.edges:

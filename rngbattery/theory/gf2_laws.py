@@ -18,7 +18,8 @@ def log10_rank_probability(rank: int, rows: int, columns: int) -> float:
 
 def log10_rank_at_most(rank: int, rows: int, columns: int) -> float:
     """P(the rank is this or less)."""
-    terms = [log10_rank_probability(r, rows, columns) for r in range(rank, max(rank - 8, -1), -1)]
+    ranks = range(rank, max(rank - 8, -1), -1)  # lower ones add less than 2^−60 of the sum
+    terms = [log10_rank_probability(r, rows, columns) for r in ranks]
     top = max(terms)
     return min(0.0, top + math.log10(sum(10 ** (term - top) for term in terms)))
 

@@ -6,6 +6,9 @@ import numpy as np
 
 from .tails import LN10, log10_bonferroni
 
+#: A tail is found as 1 less a probability, so below this it is rounding error.
+_ROUNDING = 1e-11
+
 
 def distance(sample: np.ndarray) -> float:
     """The largest gap between the sample's distribution function and the uniform one."""
@@ -32,4 +35,4 @@ def log10_distance_upper(gap: float, count: int) -> float:
     matrix *= np.exp([-math.lgamma(i + 1) for i in range(size + 1)])[np.maximum(order, 0)]
     scale = math.exp(math.lgamma(count + 1) - count * math.log(count))
     tail = 1 - scale * np.linalg.matrix_power(matrix, count)[k - 1, k - 1]
-    return min(bound, math.log10(max(tail, 1e-11)))
+    return min(bound, math.log10(max(tail, _ROUNDING)))

@@ -14,8 +14,12 @@ from .distributions import Partition
 #: A component with less than this share of every direction is local, unless none has more.
 _LEAST_SHARE = 0.2
 
-#: How much more of X² a direction must explain to overrule the leading component's.
-_CLEARLY_BETTER = 9
+#: How much more of X² a direction must explain to overrule the leading component's: both this
+#: much more, and this many times as much.
+_CLEARLY_BETTER, _TIMES_BETTER = 9, 1.1
+
+#: A component is nearly the best for a direction with this much of the best one's share.
+_NEARLY = 0.9
 
 
 class Meanings:
@@ -42,7 +46,7 @@ class Meanings:
         direction = self._direction_of.get(leading)
         explained = z[leading] ** 2 if direction is None else along[direction] ** 2
         best = int(np.argmax((along**2).round(6)))
-        if along[best] ** 2 > max(explained + _CLEARLY_BETTER, 1.1 * explained):
+        if along[best] ** 2 > max(explained + _CLEARLY_BETTER, _TIMES_BETTER * explained):
             direction = best
         if direction is None or along[direction] ** 2 < z[leading] ** 2 / 2:
             return "local", False
@@ -58,7 +62,8 @@ def _assign(share: np.ndarray) -> dict[int, int]:
     """
     least = min(_LEAST_SHARE, 2 / (share.shape[1] + 1))
     leaders: dict[int, int] = {}
-    for direction, best in np.argwhere(share >= 0.9 * share.max(axis=1, keepdims=True)).tolist():
+    nearly_best = share >= _NEARLY * share.max(axis=1, keepdims=True)
+    for direction, best in np.argwhere(nearly_best).tolist():
         rival = share[leaders[best], best] if best in leaders else 0
         if share[direction, best] > max(2 * rival, least):
             leaders[best] = direction

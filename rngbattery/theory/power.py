@@ -14,7 +14,14 @@ from .safe_laws import ENOUGH
 
 #: Suggested weights are whole multiples of one part in this many.
 _PARTS = 200
-_STARTS = 12
+
+#: The search climbs from so many admissible cuts, taken from so many that are drawn.
+_STARTS, _DRAWN = 12, 240
+
+#: A move shifts one run of neighbouring edges by so many parts.
+_STEPS = (1, -1, 6, -6)
+
+_COUNTS_AT_ONCE = 1 << 20
 
 
 def simulate_power(
@@ -27,7 +34,7 @@ def simulate_power(
     """
     m = len(q)
     critical = chdtri([m - 1] + [1] * (m - 1), alpha)
-    rejected, batch = np.zeros(m), 2**20 // m
+    rejected, batch = np.zeros(m), _COUNTS_AT_ONCE // m
     for done in range(0, samples, batch):
         counts = rng.multinomial(n, q / q.sum(), min(batch, samples - done))
         squares = ((counts - n * basis.p) @ basis.scores) ** 2 / n
@@ -75,17 +82,16 @@ class _Search:
     def __init__(self, under: np.ndarray, order: int, n: int, critical: float) -> None:
         self._under, self._order, self._n, self._critical = under, order, n, critical
         self._last = under.shape[1] - 1
-        # A move shifts one run of neighbouring edges.
         edge = np.arange(order + 1)
         runs = itertools.combinations(range(1, order + 1), 2)
         spans = np.array([(first <= edge) & (edge < end) for first, end in runs])
-        self._moves = np.concatenate([[0 * edge], *(spans * by for by in (1, -1, 6, -6))])
+        self._moves = np.concatenate([[0 * edge], *(spans * by for by in _STEPS)])
 
     def starts(self) -> np.ndarray:
         """Admissible cuts: the most even, the tightest, and some at random."""
         order, reached = self._order, self._under[0]
         least = ENOUGH / self._n
-        shapes = np.random.default_rng(0).dirichlet(np.ones(order), 20 * _STARTS)
+        shapes = np.random.default_rng(0).dirichlet(np.ones(order), _DRAWN)
         shapes[0] = 1 / order
         levels = np.cumsum(least + shapes * max(0, 1 - order * least), axis=1)
         cuts = np.abs(reached - np.pad(levels, ((0, 0), (1, 0)))[..., None]).argmin(axis=-1)

@@ -18,10 +18,16 @@ __all__ = [
 
 LN10 = math.log(10)
 
+#: From this z on, the normal tail comes from Mills's ratio, as erfc soon underflows.
+_FAR_Z = 30
+
+#: Above this shape, the series of the gamma tails give way to a uniform expansion.
+_LARGE_SHAPE = 500
+
 
 def log10_normal_upper(z: float) -> float:
     """P(Z ≥ z) for a standard normal Z."""
-    if z < 30:
+    if z < _FAR_Z:
         return math.log10(0.5 * math.erfc(z / math.sqrt(2)))
     return (-z * z / 2 + math.log(_mills(z) / math.sqrt(2 * math.pi))) / LN10
 
@@ -106,7 +112,7 @@ def _log_gamma_tails(a: float, x: float) -> tuple[float, float]:
     """The natural logarithms of the regularised lower and upper incomplete gamma functions."""
     if x <= 0:
         return -math.inf, 0.0
-    if a > 500:
+    if a > _LARGE_SHAPE:
         upper = x > a
         small = _log_gamma_tail_uniform(a, x)
     else:
@@ -166,8 +172,9 @@ def _log_gamma_tail_uniform(a: float, x: float) -> float:
     else:
         series = 1 / u - 1 / eta + (eta**-3 - u**-3 - u**-2 - 1 / (12 * u)) / a
     log_density = -root * root / 2 - math.log(2 * math.pi) / 2
-    if root >= 30 and abs(eta) > 1:  # the two terms below would cancel
+    is_far = root >= _FAR_Z
+    if is_far and abs(eta) > 1:  # the two terms below would cancel
         return log_density - math.log(abs(u) * math.sqrt(a))
-    mills = math.exp(log10_normal_upper(root) * LN10 - log_density) if root < 30 else _mills(root)
+    mills = _mills(root) if is_far else math.exp(log10_normal_upper(root) * LN10 - log_density)
     correction = series / math.sqrt(a)
     return log_density + math.log(mills + (correction if x > a else -correction))

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from itertools import groupby
 
+from ...record import runs_of
 from ...results.battery import Flaw
 
 Taps = Sequence[tuple[int, int]]
@@ -22,8 +23,7 @@ def field_name(shift: int, bits: int) -> str:
 def ranges(numbers: Iterable[int], name: Callable[[int], str] = str, dash: str = "-") -> list[str]:
     """Rising numbers, with each run of three or more as its ends: 0-3, 5, 6."""
     named: list[str] = []
-    for _, group in groupby(enumerate(numbers), key=lambda pair: pair[1] - pair[0]):
-        run = [number for _, number in group]
+    for run in runs_of(numbers):
         named += [f"{name(run[0])}{dash}{name(run[-1])}"] if len(run) > 2 else map(name, run)
     return named
 
