@@ -9,10 +9,8 @@ from .bytestream import ByteStream
 from .command import CommandStream, split_command
 from .format import Bytes, Records
 from .inference.detect import decode
-from .numeric import NumberSource
 from .options import InputOptions
 from .port import PortStream, open_path
-from .records import RecordSource
 
 
 def open_input(path: str | os.PathLike[str], options: InputOptions | None = None) -> Source:
@@ -36,7 +34,10 @@ def open_command(
 
 
 def open_stream(stream: ByteStream, options: InputOptions) -> Source:
-    """Read any stream of bytes. The source owns it from here on."""
+    """Read any stream of bytes. The source owns it from here on.
+
+    What only other inputs need is imported late, so that a binary one starts sooner.
+    """
     if options.null is not None:
         from .sampled import stream_sample
 
@@ -45,10 +46,14 @@ def open_stream(stream: ByteStream, options: InputOptions) -> Source:
         if options.baud and not isinstance(stream, PortStream):
             raise stream.error("--baud needs a serial port")
         inner, name, found = decode(stream, options)
-        if isinstance(found, Records):
-            return RecordSource(inner, name, found)
         if isinstance(found, Bytes):
             return BinarySource(inner, name, found, options)
+        if isinstance(found, Records):
+            from .records import RecordSource
+
+            return RecordSource(inner, name, found)
+        from .numeric import NumberSource
+
         return NumberSource(inner, name, found, options)
     except BaseException:
         stream.close()

@@ -178,3 +178,16 @@ def test_a_strangers_format_is_one_file_and_one_line(tmp_path, cli):
     done = cli("decode", stdin=gzip.compress(b"CAPTURE1" + NOISE), text=False, env=environment)
     assert done.stdout == NOISE
     assert "a capture of 32-bit outputs" in done.stderr
+
+
+def test_a_binary_file_is_opened_without_the_readers_of_text(tmp_path):
+    (path := tmp_path / "outputs.bin").write_bytes(np.random.default_rng(1).bytes(1 << 16))
+    program = (
+        "import sys; from rngbattery.sources.open import open_input;"
+        " print(open_input(sys.argv[1]).format, *sys.modules)"
+    )
+    done = subprocess.run([sys.executable, "-c", program, path], capture_output=True, text=True)
+    found, *modules = done.stdout.split()
+    loaded = {name.rpartition(".")[2] for name in modules if ".sources.formats." in name}
+    assert (found, loaded) == ("raw", {"raw", "archives", "arrays", "compressed"})
+    assert "rngbattery.sources.numeric" not in modules

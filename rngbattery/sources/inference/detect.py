@@ -8,8 +8,8 @@ There is one rule: the narrowest format that accounts for the start of the input
     40-69   one alphabet throughout: bits, tokens, hex, digits, base64
     70-94   numbers: a table, a list
 
-What a format unpacks, or cuts out as Lines, is put to the same rule. So no format needs to
-know another, and text that none accounts for is refused.
+What a format unpacks, or cuts out as Lines, is put to the same rule. Text that no format
+accounts for is refused.
 """
 
 import dataclasses
@@ -20,7 +20,7 @@ from ..bytestream import ByteStream, DecodedStream
 from ..format import Bytes, Format, Lines, Numbers, Records
 from ..formats.raw import RAW
 from ..options import InputOptions
-from ..text.chatter import is_banner_so_far
+from ..text.chatter import is_banner_so_far, spoken_lines
 from ..text.head import HEAD_SIZE, Head
 from .damage import reencoding
 
@@ -31,6 +31,12 @@ _OF_FRAMES, _OF_VALUES = 30, 38
 
 #: The formats in which a whole line is one thing.
 _OF_RECORDS = ("draws", "tokens")
+
+#: The entry points whose formats claim only text. A binary input starts sooner without them.
+_OF_TEXT = (
+    *("base64", "bits", "csv", "dieharder", "digits", "draws"),
+    *("dump", "hex", "json", "lists", "log", "tokens"),
+)
 
 #: Fewer random bytes than this are all printable too often to be refused for it.
 _SHORTEST_TEXT = 32
@@ -47,26 +53,30 @@ def decode(
     if options.alphabet:
         options = dataclasses.replace(options, format="tokens")
     asked: Format | None = plugins.find("formats", options.format) if options.format else None
-    formats = sorted(plugins.load_all("formats").values(), key=lambda known: known.rank)
-    stream = _unwrapped(stream, asked, [known for known in formats if known.wrapper], options)
+    stream = _unwrapped(stream, asked, options)
     if asked and asked.wrapper:
         asked, options = None, dataclasses.replace(options, format=None)
     if options.skip:
         if stream.skip(options.skip) < options.skip or not stream.peek(1):
             raise stream.error(f"nothing is left after --skip {options.skip}")
         stream.notes.append(f"from byte {options.skip:,}")
-    if numbers:
-        formats = [known for known in formats if known.name not in ("bits", *_OF_RECORDS)]
-    return _read(stream, options, asked, [known for known in formats if not known.wrapper])
+    return _read(stream, options, asked, ("bits", *_OF_RECORDS) if numbers else ())
+
+
+def _formats(with_text: bool) -> list[Format]:
+    found = plugins.load_all("formats") if with_text else plugins.load_all("formats", _OF_TEXT)
+    return sorted(found.values(), key=lambda known: known.rank)
 
 
 def _read(
-    stream: ByteStream, options: InputOptions, asked: Format | None, formats: list[Format]
+    stream: ByteStream, options: InputOptions, asked: Format | None, left_out: Sequence[str]
 ) -> tuple[ByteStream, str, Bytes | Numbers | Records]:
     """A format that gives Lines keeps its name, and is not asked again about them."""
     head = _head(stream, options)
     if not head.data and stream.ended:
         raise stream.error("the input is empty")
+    with_text = asked.rank >= _OF_FRAMES if asked else head.is_text or bool(spoken_lines(head))
+    formats = [f for f in _formats(with_text) if not f.wrapper and f.name not in left_out]
     holder = asked and _holder(head, asked, formats)
     for known in [holder or asked] if asked else _claimants(stream, head, formats):
         if options.column is not None and not known.has_columns:
@@ -77,10 +87,8 @@ def _read(
             rest = dataclasses.replace(
                 options, format=options.format if holder else None, column=None
             )
-            others = [other for other in formats if other is not known]
-            inner, _, held = _read(
-                DecodedStream(stream, found.chunks), rest, holder and asked, others
-            )
+            cut_out = DecodedStream(stream, found.chunks)
+            inner, _, held = _read(cut_out, rest, holder and asked, (*left_out, known.name))
             return inner, known.name, held
         if found:
             same_as = found.same_as if isinstance(found, Records) else None
@@ -125,9 +133,8 @@ def _head(stream: ByteStream, options: InputOptions) -> Head:
         least = len(data) + 1
 
 
-def _unwrapped(
-    stream: ByteStream, asked: Format | None, wrappers: list[Format], options: InputOptions
-) -> ByteStream:
+def _unwrapped(stream: ByteStream, asked: Format | None, options: InputOptions) -> ByteStream:
+    wrappers = [known for known in _formats(with_text=False) if known.wrapper]
     for depth in range(_MOST_WRAPPERS + 1):
         head = _head(stream, options)
         if depth:  # the file's name speaks only of the outermost layer
@@ -165,7 +172,7 @@ def _last_resort(stream: ByteStream, head: Head) -> Format:
         raise stream.error("the input is empty but for blanks and comments")
     if not head.lines:
         return plugins.find("formats", "integers")
-    if len(head.data) < _SHORTEST_TEXT and not (len(head.data) > 10 and head.data[-1] == 10):
+    if len(head.data) < _SHORTEST_TEXT and not (len(head.data) > 10 and head.data.endswith(b"\n")):
         return RAW
     number, line = next(iter(head.lines.items()))
     raise stream.error(
