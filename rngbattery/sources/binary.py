@@ -6,7 +6,7 @@ import numpy as np
 
 from ..layout import WIDTHS, Layout
 from ..sizes import MIB, format_size
-from .bytestream import ByteStream, DecodedStream
+from .bytestream import ByteStream, DecodedStream, as_stream
 from .decoded import DecodedSource
 from .format import Bytes
 from .inference.damage import damage_hints
@@ -24,8 +24,7 @@ class BinarySource(DecodedSource):
         self, stream: ByteStream, format_name: str, found: Bytes, options: InputOptions
     ) -> None:
         super().__init__(stream, format_name)
-        chunks = found.chunks
-        stream = chunks if isinstance(chunks, ByteStream) else DecodedStream(stream, chunks)
+        stream = as_stream(stream, found.chunks)
         self._found, self._options, self._input = found, options, stream
         self._start = stream.peek(HEAD_SIZE)
         self._delivered = 0

@@ -4,6 +4,7 @@ Files are read unbuffered. That saves a copy, and a thread that waits in a read 
 holds no lock that would keep the interpreter from exiting.
 """
 
+import contextlib
 import functools
 import io
 import os
@@ -244,6 +245,20 @@ class DecodedStream(ChunkStream):
 
     def close(self) -> None:
         self._origin.close()
+
+
+def as_stream(origin: ByteStream, chunks: Iterable[Any] | ByteStream) -> ByteStream:
+    """What a decoder gave: chunks that it makes of ``origin``, or a stream as it is."""
+    return chunks if isinstance(chunks, ByteStream) else DecodedStream(origin, chunks)
+
+
+@contextlib.contextmanager
+def blaming(stream: ByteStream) -> Iterator[None]:
+    """Put the input's name on the refusals of code that sees only its values."""
+    try:
+        yield
+    except InputError as error:
+        raise stream.error(str(error)) from None
 
 
 def open_file(path: str | os.PathLike[str]) -> FileStream:

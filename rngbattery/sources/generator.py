@@ -55,12 +55,11 @@ def _as_asked(generator: Generator, options: InputOptions) -> Layout:
     """The generator's layout, with its bytes cut to another width or fewer bits tested."""
     own = generator.layout
     own_range = options.range and Layout.of_range(*options.range, own.width) == own
-    for option in _FOR_READING:
-        if option in options.stated() and not (option == "range" and own_range):
-            raise InputError(
-                f"--{option.replace('_', '-')} does not apply to a generator; to use it, pipe"
-                " 'rngbattery generate' into 'rngbattery test'"
-            )
+    if flag := options.flag_among(o for o in _FOR_READING if not (o == "range" and own_range)):
+        raise InputError(
+            f"{flag} does not apply to a generator; to use it, pipe 'rngbattery generate' into"
+            " 'rngbattery test'"
+        )
     width = options.width or own.width
     if width == own.width and not options.bits:
         return own

@@ -1,6 +1,7 @@
 """What the user may say about an input. Whatever is left out is found from the content."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from numbers import Integral
 from typing import Any, Literal, TypedDict
@@ -10,6 +11,9 @@ from ..layout import WIDTHS
 
 _WHOLE = r"\s*([-+]?(?:0x[0-9a-f]{1,16}|\d{1,20}))\s*"
 _LONGEST_WITH_RANGES = 24
+
+#: The options that say how outputs lie in bytes, and so mean nothing for tokens or draws.
+OF_OUTPUTS = ("width", "bits", "byte_order", "reverse_bits")
 
 
 class InputKeywords(TypedDict, total=False):
@@ -82,6 +86,11 @@ class InputOptions:
     def stated(self) -> dict[str, Any]:
         """The fields that differ from their defaults."""
         return {name: v for name, v in vars(self).items() if v != getattr(InputOptions, name)}
+
+    def flag_among(self, names: Iterable[str]) -> str | None:
+        """The flag of the first of these fields that is stated."""
+        stated = self.stated()
+        return next((f"--{name.replace('_', '-')}" for name in names if name in stated), None)
 
 
 def _written_out(alphabet: object) -> str:

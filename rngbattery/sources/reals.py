@@ -17,7 +17,7 @@ from .options import InputOptions
 from .port import open_path
 
 #: The input options that say how outputs lie in bits, which real numbers do not.
-_OF_OUTPUTS = ("width", "bits", "range", "reverse_bits", "alphabet")
+_NOT_FOR_REALS = ("width", "bits", "range", "reverse_bits", "alphabet")
 
 #: A function is asked for few values at first, so that a slow one is judged early.
 _FIRST_DRAW, _LARGEST_DRAW = 1 << 10, 1 << 16
@@ -70,8 +70,8 @@ def command_reals(command: str, options: InputOptions) -> Reals:
 def decode_reals(stream: ByteStream, options: InputOptions) -> Reals:
     """Read any stream of bytes, which is theirs from here on."""
     try:
-        for name in options.stated().keys() & _OF_OUTPUTS:
-            raise InputError(f"--{name.replace('_', '-')} does not apply to real numbers")
+        if flag := options.flag_among(_NOT_FOR_REALS):
+            raise InputError(f"{flag} does not apply to real numbers")
         inner, format_name, found = decode(stream, options, numbers=True)
         if not isinstance(found, Numbers):
             if not inner.peek(1):
@@ -88,8 +88,8 @@ def decode_reals(stream: ByteStream, options: InputOptions) -> Reals:
 
 def object_reals(thing: Any, options: InputOptions) -> Reals:
     """The numbers of an array or a list, or those that a function or an iterator gives."""
-    for name in options.stated().keys() - {"null"}:
-        raise InputError(f"--{name.replace('_', '-')} does not apply to an array of real numbers")
+    if flag := options.flag_among(name for name in options.stated() if name != "null"):
+        raise InputError(f"{flag} does not apply to an array of real numbers")
     if callable(thing) or isinstance(thing, Iterator):
         stream = ChunkStream(getattr(thing, "__qualname__", type(thing).__name__), [])
         stream.endless = callable(thing)

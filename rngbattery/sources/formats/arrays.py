@@ -10,9 +10,11 @@ import numpy as np
 
 from ...errors import InputError
 from ...sizes import KIB, format_size
+from ..bytestream import blaming
 from ..format import Batch, ByteStream, Format, Head, Lines, Numbers
 from ..inference.fields import Field, asked_for
 from ..inference.pools import MOST_ITEMS, infer_pool
+from ..inference.widths import widen_bfloat16
 
 _NPY_START = re.compile(rb"\x93NUMPY(?:\x01\x00..|[\x02\x03]\x00....)\{", re.DOTALL)
 _LONGEST_HEADER = 10 * KIB
@@ -84,10 +86,8 @@ def _are_draws(stream: ByteStream, dtype: np.dtype, shape: tuple[int, ...]) -> b
     rows = np.frombuffer(data, dtype, len(data) // row_size * shape[1]).reshape(-1, shape[1])
     if not len(rows) or np.diff(np.sort(rows)).all(axis=1).mean() < 0.9:
         return False
-    try:
+    with blaming(stream):
         return infer_pool(rows.astype(str).tolist(), None, False) is not None
-    except InputError as error:
-        raise stream.error(str(error)) from None
 
 
 def _as_lines(arrays: Iterator[np.ndarray], columns: int) -> Iterator[bytes]:
@@ -142,11 +142,9 @@ def _columns(
 def _floats_of(
     stream: ByteStream, name: str, order: str, count: int | None
 ) -> Iterator[np.ndarray]:
-    """A bfloat16 is the top half of a float32."""
     if name != "bfloat16":
         return _arrays(stream, np.dtype(order + np.dtype(name).char), count)
-    halves = _arrays(stream, np.dtype(f"{order}u2"), count)
-    return ((half.astype(np.uint32) << 16).view(np.float32) for half in halves)
+    return map(widen_bfloat16, _arrays(stream, np.dtype(f"{order}u2"), count))
 
 
 def _floats(name: str) -> Format:

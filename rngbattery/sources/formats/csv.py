@@ -13,17 +13,18 @@ import numpy as np
 
 from ...errors import InputError
 from ...native.jit import kernel
+from ..bytestream import blaming
 from ..format import ByteStream, Format, Head, Lines, Numbers
 from ..inference.fields import Field, asked_for, by_name, in_doubt, is_figure, listing
 from ..inference.pools import infer_pool
 from ..inference.widths import NO_DOUBT
+from ..text.head import LONGEST_TITLE
 from ..text.notation import digit_grouping, has_decimal_commas, is_number, is_numberlike
 from ..text.passed import PassedOver
 from ..text.pieces import Piece, pieces
 from ..text.scanner import scan
 
 _ROWS_STUDIED = 300
-_LONGEST_TITLE = 2
 _TWO_NAMES = re.compile(r'"?[A-Za-z_]\w*"?,"?[A-Za-z_]\w*"?')
 
 
@@ -204,7 +205,7 @@ def is_table(head: Head) -> bool:
     rows = [line for n, line in head.lines.items() if n >= table.start]
     if any(table.delimiter not in row and " " in row for row in rows):
         return False
-    has_banner = len(head.lines) - len(rows) > _LONGEST_TITLE + bool(table.names)
+    has_banner = len(head.lines) - len(rows) > LONGEST_TITLE + bool(table.names)
     if table.delimiter == " ":
         labels = [f for f in table.fields if len(set(f.words)) == 1 and not f.is_numeric]
         speaks = any(len(row.split()) != len(table.columns) and row[0].isalpha() for row in rows)
@@ -257,10 +258,8 @@ def _read(stream: ByteStream, head: Head) -> Numbers | Lines:
     table = _study(head)
     if table is None:
         raise stream.error("found no table with a column of numbers")
-    try:
+    with blaming(stream):
         chosen = _choose(table, head.options.column)
-    except InputError as error:
-        raise stream.error(str(error)) from None
     if sum(n < table.start for n in head.lines) > bool(table.names):
         stream.notes.append(f"from line {table.start}")
     cells = [cell for field in chosen for cell in field.words]

@@ -6,12 +6,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...errors import InputError
 from ...native.jit import kernel
 from ...sizes import MIB
+from ..bytestream import blaming
 from ..format import ByteStream, Format, Head, Records
 from ..inference.pools import MOST_ITEMS, Pool, are_cards, infer_pool, is_shoe
 from ..inference.rounds import in_words, size_of_shuffles
+from ..options import OF_OUTPUTS
 from ..text.framing import Framing
 from ..text.head import COMMENT
 from ..text.notation import is_number
@@ -28,8 +29,6 @@ _PLAIN, _SEPARATOR, _IGNORED, _SINGLE = range(4)
 
 #: Fowler, Noll and Vo's hash of 64 bits.
 _BASIS, _PRIME = np.uint64(0xCBF29CE484222325), np.uint64(0x100000001B3)
-
-_FOREIGN_FLAGS = ("width", "bits", "byte_order", "reverse_bits")
 
 
 @dataclass(frozen=True)
@@ -102,7 +101,7 @@ def _names_in_a_round(head: Head) -> int:
 
 def _recognise(head: Head) -> bool:
     """Rows with few repeats, of items that come again in other rows or are small numbers."""
-    if any(flag in head.options.stated() for flag in _FOREIGN_FLAGS):
+    if head.options.flag_among(OF_OUTPUTS):
         return False
     if _names_in_a_round(head):
         return True
@@ -123,18 +122,16 @@ def _recognise(head: Head) -> bool:
 
 def _read(stream: ByteStream, head: Head) -> Records | None:
     options, asked = head.options, bool(head.options.format)
-    if unfit := [flag for flag in _FOREIGN_FLAGS if flag in options.stated()]:
-        raise stream.error(f"--{unfit[0].replace('_', '-')} does not apply to draws")
+    if unfit := options.flag_among(OF_OUTPUTS):
+        raise stream.error(f"{unfit} does not apply to draws")
     if size := _names_in_a_round(head):
         raise stream.error("{}; test with {}".format(*in_words(size)))
     framing = Framing.of(head.all_lines)
     lines = _lines(sample_of(stream, head, _STUDIED), framing)
     notation = _notation(lines)
     rows = _usual_rows(lines, notation)
-    try:
+    with blaming(stream):
         pool = infer_pool(rows, options.range, asked) if rows else None
-    except InputError as error:
-        raise stream.error(str(error)) from None
     if not pool or not (notation.separators or _are_characters(pool, asked)):
         return None
     if pool.record.noun == "draw" and not options.range:

@@ -16,6 +16,7 @@ import numpy as np
 from ...native.jit import kernel
 from ..bytestream import CHUNK
 from ..format import Bytes, ByteStream, Format, Head
+from ..text.head import MOST_HEADINGS
 from ..text.pieces import Piece, pieces
 
 _LINE = re.compile(r"([0-9a-fA-F]{6,16})(:?)((?: +-?[0-9a-fA-F]+(?= |$))*)")
@@ -36,7 +37,7 @@ _NAMED = re.compile(r"\w{6,16}(?: [ a-z][ a-z].)* (?:nul|del|esc|sub|can| sp| nl
 #: od prints a line for each type that it is asked for, and an offset only on the first.
 _SAME_BYTES_AGAIN = re.compile(rb"^ .*", re.MULTILINE)
 
-_LINES_STUDIED, _MOST_HEADINGS = 100, 30
+_LINES_STUDIED = 100
 _DIGITS = np.full(256, 99, np.uint8)
 _DIGITS[list(b"0123456789abcdef")] = _DIGITS[list(b"0123456789ABCDEF")] = range(16)
 _LONGEST_ROW = 256
@@ -64,7 +65,7 @@ class _Shape:
 
 def _start(head: Head) -> tuple[int, list[str]]:
     """The number of the first line with an offset, below any prompt; and the lines from there."""
-    for index, line in enumerate(head.all_lines[:_MOST_HEADINGS]):
+    for index, line in enumerate(head.all_lines[:MOST_HEADINGS]):
         if re.match(r"[0-9a-fA-F]{6,16}:? ", line):
             lines = head.all_lines[index : index + _LINES_STUDIED]
             return index + 1, [line for line in lines if line.strip()]

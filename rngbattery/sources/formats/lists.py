@@ -5,13 +5,13 @@ import re
 from collections.abc import Iterator
 
 from ..format import ByteStream, Format, Head, Numbers
+from ..text.head import MOST_HEADINGS
 from ..text.notation import digit_grouping, has_decimal_commas, is_number, is_numberlike
 from ..text.pieces import BLANKS, Piece, pieces
 from ..text.scanner import scan
 
 SEPARATORS = BLANKS + b",;[]{}()\"'"
 
-_MOST_HEADINGS = 30
 _TOKENS_STUDIED = 1000
 _TOKEN = re.compile(r"""[^\s,;\[\]{}()"']+""")
 _NON_FINITE = re.compile("(?:nan|inf|infinity)$", re.IGNORECASE)
@@ -24,7 +24,7 @@ _DECLARATION = re.compile(r"[A-Za-z_][^=\n]{0,100}=\s*(?=[\[{(])|[\w.]+(?=\(\[)"
 def _body(head: Head) -> tuple[int, int, str]:
     """The line on which the numbers start, the headings above it, and the text from there."""
     lines = list(head.lines.items())
-    for headings, (number, line) in enumerate(lines[:_MOST_HEADINGS]):
+    for headings, (number, line) in enumerate(lines[:MOST_HEADINGS]):
         declared = _DECLARATION.match(line)
         line = line[declared.end() :] if declared else line
         tokens = _TOKEN.findall(line[:2000])

@@ -12,11 +12,12 @@ from typing import NamedTuple
 
 from ...errors import InputError
 from ...sizes import MIB
+from ..bytestream import blaming
 from ..format import ByteStream, Format, Head, Lines
 from ..inference.fields import asked_for, in_doubt, likeliest, listing
 from ..inference.log_lines import Kind, Slot, kinds_of
 from ..text.chatter import SENTENCE, spoken_lines, visible
-from ..text.head import HEAD_SIZE
+from ..text.head import HEAD_SIZE, LONGEST_TITLE
 from ..text.notation import with_plain_specials
 from ..text.passed import PassedOver
 from ..text.pieces import pieces
@@ -28,7 +29,6 @@ _STARTING_UP = re.compile(
 )
 _ONLY_BYTES = re.compile(r"(?:[ :]*+[0-9a-fA-F]{2}\b)*+[ :]*")
 
-_LONGEST_TITLE = 2
 _LONGEST_BANNER = MIB
 _FEWEST_LINES = 4
 _LEAST_ALIKE, _MOSTLY = 0.25, 0.8
@@ -90,7 +90,7 @@ def _has_chatter(kind: Kind, lines: list[str]) -> bool:
     banner = lines[:start]
     if any(re.search(r"[=(]\s*[\[{]", line) for line in banner):  # a list in source code
         return False
-    if len(banner) > _LONGEST_TITLE or any(map(_STARTING_UP.search, banner)):
+    if len(banner) > LONGEST_TITLE or any(map(_STARTING_UP.search, banner)):
         return True
     odd = [line for line in lines[start:] if not line.isdigit() and not fits(line)]
     return any(not line.replace("\t", "").isprintable() for line in banner + odd) or any(
@@ -176,10 +176,8 @@ def _cuts(stream: ByteStream, kinds: list[Kind], column: str | int | None) -> li
 
 def _read(stream: ByteStream, head: Head) -> Lines:
     kinds = _study(stream, head)
-    try:
+    with blaming(stream):
         cuts = _cuts(stream, kinds, head.options.column)
-    except InputError as error:
-        raise stream.error(str(error)) from None
     chosen = [field for cut in cuts for field in cut.chosen]
     where = f"field{'s' * (len(chosen) > 1)} {listing(chosen)} of "
     return Lines(_values(stream, head, cuts), f"from {'' if _is_bare(cuts[0]) else where}a log")

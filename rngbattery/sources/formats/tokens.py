@@ -9,15 +9,16 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from ...errors import InputError
 from ...native.jit import lean_kernel
 from ...record import USUAL_RECORDS, Tokens, name_characters, name_positions
 from ...sizes import MIB
+from ..bytestream import blaming
 from ..format import ByteStream, Format, Head, Records
 from ..inference import alphabets
 from ..inference.alphabets import BASE64, DIGITS, HEX
 from ..inference.templates import FEWEST_TO_TELL, MAC_ADDRESS, Template, follows_on, infer_template
 from ..inference.widths import could_fill
+from ..options import OF_OUTPUTS
 from ..text.characters import lost_leading_zeros
 from ..text.head import COMMENT
 from ..text.notation import is_number
@@ -48,13 +49,10 @@ _TIME = re.compile(r"(?<![0-9a-f])(1[5-9]\d{8}|2[01]\d{8}|(?:[5-7]|1[6-9a-f])[0-
 #: The lines of xxd -p and of base64.
 _AS_TOOLS_WRAP = ((HEX[0], 60), (BASE64[0], 76))
 
-#: The flags that speak of binary outputs.
-_OF_OUTPUTS = ("width", "bits", "byte_order", "reverse_bits")
-
 
 def _recognise(head: Head) -> bool:
     """One word a line, which is neither a row of a table nor a number that is one output."""
-    if any(flag in head.options.stated() for flag in _OF_OUTPUTS):
+    if head.options.flag_among(OF_OUTPUTS):
         return False
     lines = list(head.lines.values())[-200:]
     if lines and len(lines[-1]) > len(head.data) / 2:  # one endless line, below a banner
@@ -114,10 +112,8 @@ def _read(stream: ByteStream, head: Head) -> Records | None:
     if is_escaped := _FEWEST_ESCAPES <= lines.count(b"%") == len(_URL_ESCAPE.findall(lines)):
         lines = _unescaped(lines)
     words, outer, has_comments = _words(lines)
-    try:
+    with blaming(stream):
         template = infer_template(words, sample.complete, options.alphabet) if words else None
-    except InputError as error:
-        raise stream.error(str(error)) from None
     if not template or not template.random or len(template.columns) > _LONGEST:
         return None
     record, same_as = _record(template), _same_as(template)
@@ -125,8 +121,8 @@ def _read(stream: ByteStream, head: Head) -> Records | None:
     fits_range = not options.range or (numbers and options.range == (numbers[0], numbers[-1]))
     if not asked and not (fits_range and _are_tokens(template, record, words, sample.complete)):
         return None
-    if unfit := [f for f in _OF_OUTPUTS if f in options.stated()] + ["range"] * (not fits_range):
-        raise stream.error(f"--{unfit[0].replace('_', '-')} does not apply to tokens")
+    if unfit := options.flag_among(OF_OUTPUTS if fits_range else (*OF_OUTPUTS, "range")):
+        raise stream.error(f"{unfit} does not apply to tokens")
     stream.hints += _hints(template, record, bool(options.alphabet), max(map(len, words[-1000:])))
     cutter = _Cutter(template, outer)
     reader = RowReader(cutter)

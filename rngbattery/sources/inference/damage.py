@@ -9,6 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..text.head import is_any_script
+from .widths import widen_bfloat16
 
 _BANNER = re.compile(
     rb"(?:[ -~\t]{10,}|[\w =:]{7,})\r?\n(?:(?:[ -~\t]{5,}\r?\n)|\r?\n(?=[ -~\t]{5,}\r?\n))*"
@@ -115,7 +116,7 @@ def reencoding(data: bytes) -> str | None:
 def _float_type(data: bytes) -> str | None:
     """Two halves also look like one wider float, so they are tried first."""
     halves = np.frombuffer(data, "<u2", len(data) // 2)
-    widened = (halves.astype(np.uint32) << 16).view(np.float32)
+    widened = widen_bfloat16(halves)
     for name, values in (("float16", halves.view("<f2")), ("bfloat16", widened)):
         with np.errstate(invalid="ignore"):
             inside = len(values) >= 64 and np.all((values >= 0) & (values <= 1))

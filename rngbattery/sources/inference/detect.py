@@ -16,7 +16,7 @@ import dataclasses
 from collections.abc import Iterator, Sequence
 
 from ... import plugins
-from ..bytestream import ByteStream, DecodedStream
+from ..bytestream import ByteStream, DecodedStream, as_stream
 from ..format import Bytes, Format, Lines, Numbers, Records
 from ..formats.raw import RAW
 from ..options import InputOptions
@@ -152,8 +152,7 @@ def _unwrapped(stream: ByteStream, asked: Format | None, options: InputOptions) 
             return stream
         found = wrapper.read(stream, head)
         assert isinstance(found, Bytes)
-        chunks = found.chunks
-        stream = chunks if isinstance(chunks, ByteStream) else DecodedStream(stream, chunks)
+        stream = as_stream(stream, found.chunks)
         stream.notes.append(f"inside {found.what}")
     raise stream.error(f"it is compressed more than {_MOST_WRAPPERS} times over")
 

@@ -132,6 +132,11 @@ def _fill_evenly(values: np.ndarray) -> bool:
     return bool(even and could_fill(0, int(low.max()), min(len(low), 256), half_span))
 
 
+def widen_bfloat16(halves: np.ndarray) -> np.ndarray:
+    """The floats of these 16-bit patterns: a bfloat16 is the top half of a float32."""
+    return (halves.astype(np.uint32) << 16).view(np.float32)
+
+
 def reverse_bits(values: np.ndarray) -> np.ndarray:
     """Unsigned integers with their bits in the opposite order."""
     flipped = np.packbits(np.unpackbits(values.view(np.uint8)), bitorder="little")

@@ -4,16 +4,16 @@ import re
 from collections.abc import Iterator, Sequence
 
 from ..format import ByteStream, Head
+from .head import MOST_HEADINGS
 from .pieces import Piece, pieces
 
 _STRAYS_ALLOWED = 0.01
-_MOST_HEADINGS = 30
 
 
 def body(head: Head) -> tuple[int, str]:
     """The line on which the digits start, below any title, and the text from there."""
     lines = list(head.lines.items())
-    for index, (number, line) in enumerate(lines[:_MOST_HEADINGS]):
+    for index, (number, line) in enumerate(lines[:MOST_HEADINGS]):
         if not (line[0].isalpha() and re.search("[g-zG-Z]", line)):
             if index and not re.search("[,;\t]", line):  # else the header of a table
                 return number, "\n".join(line for _, line in lines[index:])

@@ -10,6 +10,9 @@ from ..options import InputOptions
 
 HEAD_SIZE = 64 * KIB
 
+#: The lines that may stand above the values; and those of a title, beyond which it is a banner.
+MOST_HEADINGS, LONGEST_TITLE = 30, 2
+
 #: From a # that starts a word to the end of the line; but not a spreadsheet's #N/A or #NUM!
 COMMENT = r"(?<![^ \t\r\n])#(?!N/A|[A-Z/0]+[!?])[^\n]*"
 

@@ -7,13 +7,12 @@ from typing import Protocol
 import numpy as np
 
 from ..bytestream import ByteStream, ChunkStream
-from .head import Head
+from .head import MOST_HEADINGS, Head
 from .pieces import Piece, pieces
 
 #: What a kernel says of a line that gave no row.
 BLANK, MISFIT, SHORT = -1, -2, -3
 
-_MOST_HEADINGS = 30
 
 #: The lines that a slow source must give before it is told what they are.
 _WORTH_ANY_WAIT = 256
@@ -97,7 +96,7 @@ class RowReader:
 
     def _excuse(self, piece: Piece, number: int, line: bytes, is_last: bool) -> None:
         cutter, headings = self._cutter, self._passed.get("of heading", (0, 0))[0]
-        if not self._started and headings < _MOST_HEADINGS and cutter.may_be_heading(line):
+        if not self._started and headings < MOST_HEADINGS and cutter.may_be_heading(line):
             self.pass_over("of heading", np.array([number]))
         elif self._started and is_last and cutter.is_short(line):
             self.pass_over("cut short", np.array([number]))
