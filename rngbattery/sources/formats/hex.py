@@ -8,10 +8,10 @@ import numpy as np
 
 from ..format import Bytes, ByteStream, Format, Head, Numbers
 from ..inference.damage import unpadded_bytes
+from ..inference.tables import has_header
 from ..text.characters import body, body_pieces, lost_leading_zeros, made_of, words_of
 from ..text.pieces import ANYWHERE, Piece
 from ..text.scanner import scan
-from .csv import has_header
 from .lists import SEPARATORS
 
 _HEX_DIGITS = b"0123456789abcdefABCDEF"

@@ -16,12 +16,12 @@ from ..bytestream import blaming
 from ..format import ByteStream, Format, Head, Lines
 from ..inference.fields import asked_for, in_doubt, likeliest, listing
 from ..inference.log_lines import Kind, Slot, kinds_of
+from ..inference.tables import is_table
 from ..text.chatter import SENTENCE, spoken_lines, visible
 from ..text.head import HEAD_SIZE, LONGEST_TITLE
 from ..text.notation import with_plain_specials
 from ..text.passed import PassedOver
 from ..text.pieces import pieces
-from .csv import is_table
 from .draws import is_no_log
 
 _STARTING_UP = re.compile(
