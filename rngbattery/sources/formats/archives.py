@@ -87,7 +87,9 @@ def _unpacked(stream: ByteStream, entry: _Entry) -> Iterator[bytes]:
         for start in range(0, entry.packed_size, CHUNK):
             yield _exactly(stream, min(CHUNK, entry.packed_size - start))
         return
-    unpacker: Any = Inflater(-15) if entry.method == _DEFLATED else bz2.BZ2Decompressor()
+    unpacker: Any = (
+        Inflater(-zlib.MAX_WBITS) if entry.method == _DEFLATED else bz2.BZ2Decompressor()
+    )
     ahead = b""
     while not unpacker.eof:
         if unpacker.needs_input:

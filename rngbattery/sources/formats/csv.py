@@ -16,6 +16,7 @@ from ..inference.fields import Field, asked_for, in_doubt, listing
 from ..inference.pools import infer_pool
 from ..inference.tables import Table, cells_of, find_table, is_index, numbers_in
 from ..inference.widths import NO_DOUBT
+from ..text.codes import CR, LF, NINE, QUOTE, SPACE, TAB
 from ..text.notation import digit_grouping, has_decimal_commas
 from ..text.passed import PassedOver
 from ..text.pieces import Piece, pieces
@@ -130,25 +131,25 @@ def _cut_columns(
     last_filled, quoted, copying = -1, False, False
     for at in range(len(text)):
         byte = text[at]
-        if byte == 10:
+        if byte == LF:
             if last_filled >= 0 and (found < needed or last_filled >= count):
                 return row_size, row
-            out[kept] = 10
+            out[kept] = LF
             size = kept = row_size = kept + 1
             row, cell, found, last_filled, quoted, copying = at + 1, 0, 0, -1, False, False
-        elif byte == 34:
+        elif byte == QUOTE:
             quoted = not quoted
-        elif not quoted and (byte == delimiter or (byte == 9 and delimiter == 32)):
-            if delimiter != 32 or last_filled == cell:
+        elif not quoted and (byte == delimiter or (byte == TAB and delimiter == SPACE)):
+            if delimiter != SPACE or last_filled == cell:
                 cell, copying = cell + 1, False
         else:
-            blank = byte == 32 or byte == 13 or byte == 9
+            blank = (byte == SPACE) | (byte == CR) | (byte == TAB)
             if not blank and last_filled < cell:
-                if cell == index and byte > 57:
+                if cell == index and byte > NINE:
                     return row_size, row
                 last_filled, copying = cell, cell < count and wanted[cell]
                 if copying and found:
-                    out[kept] = 9
+                    out[kept] = TAB
                     size = kept + 1
                 found += copying
             if copying:

@@ -13,6 +13,7 @@ from ..format import ByteStream, Format, Head, Records
 from ..inference.pools import MOST_ITEMS, Pool, are_cards, infer_pool, is_shoe
 from ..inference.rounds import in_words, size_of_shuffles
 from ..options import OF_OUTPUTS
+from ..text.codes import LF, ZERO
 from ..text.framing import Framing
 from ..text.head import COMMENT
 from ..text.notation import is_number
@@ -217,10 +218,10 @@ class _Cutter:
 def _next_item(text: np.ndarray, at: int, classes: np.ndarray) -> tuple[np.uint64, int]:
     """The hash of the item that starts here, less its leading zeros, and where it ends."""
     digest = _BASIS
-    while text[at] != 10 and classes[text[at]] != _SEPARATOR:
+    while text[at] != LF and classes[text[at]] != _SEPARATOR:
         byte = text[at]
         at += 1
-        if classes[byte] != _IGNORED and (byte != 48 or digest != _BASIS):
+        if classes[byte] != _IGNORED and (byte != ZERO or digest != _BASIS):
             digest = (digest ^ np.uint64(byte)) * _PRIME
         if classes[byte] == _SINGLE:
             break
@@ -258,7 +259,7 @@ def _cut_draws(
     count, at, size = 0, 0, rows.shape[1]
     for line in range(len(kinds)):
         found, fits = 0, True
-        while text[at] != 10:
+        while text[at] != LF:
             if classes[text[at]] == _SEPARATOR or classes[text[at]] == _IGNORED:
                 at += 1
                 continue

@@ -2,9 +2,9 @@
 
 Each line has an offset, some groups of digits, and perhaps the bytes again as characters.
 A group is little-endian, except from xxd without -e, or where the characters show otherwise.
-A line with only * stands for copies
-of the line before, up to the next offset. A last offset with no groups gives the length,
-and so tells how much of the last group is padding. Every offset is checked.
+A line with only * stands for copies of the line before, up to the next offset. A last offset with
+no groups gives the length, and so tells how much of the last group is padding. Every offset is
+checked.
 """
 
 import re
@@ -16,6 +16,7 @@ import numpy as np
 from ...native.jit import kernel
 from ..bytestream import CHUNK
 from ..format import Bytes, ByteStream, Format, Head
+from ..text.codes import COLON, CR, LF, MINUS, SPACE
 from ..text.head import MOST_HEADINGS
 from ..text.pieces import Piece, pieces
 
@@ -266,7 +267,7 @@ def _read_rows(
     """
     size = row = 0
     while at < len(text):
-        if text[at] == 10 or text[at] == 13:
+        if text[at] == LF or text[at] == CR:
             at += 1
             continue
         line, before, found = at, size, 0
@@ -275,11 +276,11 @@ def _read_rows(
             at += 1
         if at == line or offset < 0 or found != offset + size:
             return line, size, row, _ODD_LINE
-        at += text[at] == 58
+        at += text[at] == COLON
         end = at + reach
-        while at < end and text[np.uint64(at)] == 32:
+        while at < end and text[np.uint64(at)] == SPACE:
             at += 1
-            negative = text[np.uint64(at)] == 45 and base == 10 and at < end
+            negative = text[np.uint64(at)] == MINUS and base == 10 and at < end
             at += negative
             first, value = at, np.uint64(0)
             while _DIGITS[text[np.uint64(at)]] < base:
@@ -298,12 +299,12 @@ def _read_rows(
                         out[np.uint64(size + (byte if little else count - 1 - byte))] = value
                         value >>= np.uint64(8)
                     size += count
-        if text[at] != 10 and text[at] != 13 and text[at] != 32:
+        if text[at] != LF and text[at] != CR and text[at] != SPACE:
             return line, before, row, _BAD_GROUP
         if size == before:
             return line, size, row, _ODD_LINE
         row = size - before
-        while text[np.uint64(at)] != 10:
+        while text[np.uint64(at)] != LF:
             at += 1
     return at, size, row, _DONE
 

@@ -26,6 +26,7 @@ from ..inference.token_claims import (
 )
 from ..inference.token_designs import apply_design
 from ..options import OF_OUTPUTS
+from ..text.codes import LF
 from ..text.head import COMMENT
 from ..text.pieces import BLANKS, pieces
 from ..text.rows import BLANK, MISFIT, SHORT, RowReader, line_size, sample_of
@@ -138,7 +139,7 @@ class _Cutter:
     def cut(self, text: np.ndarray, lines: int) -> tuple[np.ndarray, np.ndarray]:
         width, kept = len(self._digits), self._kept
         rows = np.empty(min(lines, len(text) // width) * kept + width, np.uint8)
-        kinds, ends = np.empty(lines, np.int64), np.flatnonzero(text == 10)
+        kinds, ends = np.empty(lines, np.int64), np.flatnonzero(text == LF)
         tables = self._is_outer, self._digits, self._common, self._runs
         count = _cut_tokens(text, ends, *tables, self._split, kept, rows, kinds)
         return rows[: count * kept].reshape(count, kept), kinds

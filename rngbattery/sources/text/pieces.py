@@ -106,8 +106,8 @@ def plain(data: bytes) -> bytes:
     if b"\x1b" in data:
         data = _ESCAPES.sub(b"", data)
     if not data.isascii() or b"\x1a" in data:
-        for odd, plain in LOOKALIKES.items():
-            data = data.replace(odd.encode(), plain.encode())
+        for odd, usual in LOOKALIKES.items():
+            data = data.replace(odd.encode(), usual.encode())
     return data
 
 

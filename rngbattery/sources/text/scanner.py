@@ -13,6 +13,7 @@ import numpy as np
 
 from ...native.jit import kernel, leading_zeros, multiply_high
 from ..format import Batch
+from .codes import LOWER_CASE, MINUS, NINE, PLUS, ZERO
 from .notation import with_plain_specials
 from .pieces import Piece
 
@@ -21,6 +22,8 @@ _LEAST_EXPONENT, _MOST_EXPONENT = -345, 310
 
 _UNSIGNED, _NEGATIVE, _REAL = 0, 1, 2
 _SEPARATOR, _SUFFIX, _OTHER = 255, 254, 253
+_A, _B, _E, _F, _I, _X = b"Abefix"
+_DIGIT_BITS = 0x0F
 _NAN, _INF, _INFINITY = (np.uint64(int.from_bytes(w)) for w in (b"nan", b"inf", b"infinity"))
 
 
@@ -38,15 +41,12 @@ def scan(
 
         yield from _batches(values, kinds, place)
         if end < len(piece.data):
-            name = {2: "binary ", 8: "octal ", 10: "", 16: "hex "}[base]
-            if len(piece.data[end : end + _LONGEST_TOKEN + 1].translate(None, separators)) > (
-                _LONGEST_TOKEN
-            ):
+            ahead = piece.data[end : end + _LONGEST_TOKEN + 1]
+            if len(ahead.translate(None, separators)) > _LONGEST_TOKEN:
                 raise piece.error(end, f"is over {_LONGEST_TOKEN} characters long", separators)
             limit = " of up to 64 bits" * (base != 10 or piece.data.startswith(b"0x", end))
-            raise piece.error(
-                end, f"is not a {name}number{limit}".replace("a o", "an o"), separators
-            )
+            kind = {2: "a binary", 8: "an octal", 10: "a", 16: "a hex"}[base]
+            raise piece.error(end, f"is not {kind} number{limit}", separators)
 
 
 def _batches(values: np.ndarray, kinds: np.ndarray, place: Callable[[int], str]) -> Iterator[Batch]:
@@ -117,6 +117,7 @@ def _to_double(digits: np.uint64, exponent: int, words: np.ndarray, scales: np.n
     high, low = multiply_high(digits, words[row, 0]), digits * words[row, 0]
     middle = low + multiply_high(digits, words[row, 1])
     high += np.uint64(middle < low)
+    # The lowest bit stands for all that was cut off, so that what is above a tie rounds up.
     rounded = np.float64(high | np.uint64(middle != 0))
     return rounded / np.float64(np.uint64(1) << zeros) * scales[row, 0] * scales[row, 1]
 
@@ -125,8 +126,8 @@ def _to_double(digits: np.uint64, exponent: int, words: np.ndarray, scales: np.n
 def _non_finite(text: np.ndarray, at: np.uint64, classes: np.ndarray) -> np.uint64:
     """The length of a nan, inf or infinity that stands here, in any case; or else 0."""
     word, length = np.uint64(0), np.uint64(0)
-    while text[at + length] > 64 and classes[text[at + length]] != _SEPARATOR and length < 8:
-        word = word << np.uint64(8) | np.uint64(text[at + length] | 32)
+    while text[at + length] >= _A and classes[text[at + length]] != _SEPARATOR and length < 8:
+        word = word << np.uint64(8) | np.uint64(text[at + length] | LOWER_CASE)
         length += np.uint64(1)
     known = word in (_NAN, _INF, _INFINITY)
     return length if known and classes[text[at + length]] == _SEPARATOR else np.uint64(0)
@@ -146,7 +147,7 @@ def _scan(
 ) -> tuple[int, int]:
     """The text ends in a separator and two NULs. Stops at a bad token, or when out of room."""
     one, two, ten = np.uint64(1), np.uint64(2), np.uint64(10)
-    tenth = np.uint64(1844674407370955161)  # of 2^64, rounded down
+    tenth = np.uint64(1844674407370955161)  # of 2^64, which is ten times this and 6
     at = np.uint64(0)
     for count in range(len(values) + 1):
         while classes[text[at]] == _SEPARATOR:
@@ -154,18 +155,18 @@ def _scan(
         start = at
         if count == len(values):
             break
-        negative = text[at] == 45
-        if negative or text[at] == 43:
+        negative = text[at] == MINUS
+        if negative or text[at] == PLUS:
             at += one
         word = _non_finite(text, at, classes)
         if word and base == ten:
-            size = np.inf if text[at] | 32 == 105 else np.nan
+            size = np.inf if text[at] | LOWER_CASE == _I else np.nan
             reals[count], kinds[count], at = -size if negative else size, _REAL, at + word
             continue
         radix = base
-        if text[at] == 48 and text[at + one] | 32 == 120:
+        if text[at] == ZERO and text[at + one] | LOWER_CASE == _X:
             radix, at = np.uint64(16), at + two
-        elif text[at] == 48 and text[at + one] == 98 and base != 16:
+        elif text[at] == ZERO and text[at + one] == _B and base != 16:
             radix, at = two, at + two
 
         first, digits, exponent, real, full = at, np.uint64(0), 0, False, False
@@ -177,8 +178,8 @@ def _scan(
             if full or at == first:
                 break
         else:
-            while 48 <= text[at] <= 57:
-                digit = np.uint64(text[at] & 15)
+            while ZERO <= text[at] <= NINE:
+                digit = np.uint64(text[at] & _DIGIT_BITS)
                 if digits < tenth or (digits == tenth and digit < np.uint64(6) and not full):
                     digits = digits * ten + digit
                 else:
@@ -186,16 +187,16 @@ def _scan(
                 at += one
             if text[at] == mark:
                 real, first, at = True, first + one, at + one
-                while 48 <= text[at] <= 57:
-                    digit = np.uint64(text[at] & 15)
+                while ZERO <= text[at] <= NINE:
+                    digit = np.uint64(text[at] & _DIGIT_BITS)
                     if digits < tenth:
                         digits, exponent = digits * ten + digit, exponent - 1
                     at += one
             if at == first:
                 break
-            if text[at] | 32 == 101:
-                real, down, at = True, text[at + one] == 45, at + one
-                if down or text[at] == 43:
+            if text[at] | LOWER_CASE == _E:
+                real, down, at = True, text[at + one] == MINUS, at + one
+                if down or text[at] == PLUS:
                     at += one
                 first, power = at, 0
                 while classes[text[at]] < 10:
@@ -204,7 +205,7 @@ def _scan(
                 if at == first:
                     break
                 exponent += -power if down else power
-            if real and text[at] == 102:
+            if real and text[at] == _F:
                 at += one
         while classes[text[at]] == _SUFFIX:
             at += one
