@@ -38,7 +38,9 @@ class BinarySource(DecodedSource):
         else:
             self.layout = Layout(width, options.bits or width)
         self._for_advice = self._start
-        if "by design" in (self._width_hint() or ""):  # the ends of a range take many values
+        if (
+            not self._uses_other_bits() and self._width_hint()
+        ):  # the ends of a range take many values
             self._for_advice = stream.peek(_TRIED_FOR_ADVICE)
         plain = options.byte_order == "little" and not options.reverse_bits and not options.range
         self.outputs = stream if plain else DecodedStream(stream, self._converted())
@@ -134,17 +136,20 @@ class BinarySource(DecodedSource):
             hints.append(f"The last {spare} bit{'s' * (spare > 1)} made no whole byte.")
         return damage + hints
 
+    def _uses_other_bits(self) -> bool:
+        values = self._values(self._for_advice, self.layout.width)
+        return int(values.max(initial=0)).bit_length() > self.layout.bits
+
     def _width_hint(self) -> str | None:
         layout, options = self.layout, self._options
         if options.range:
             return None
+        if self._uses_other_bits():
+            return f"Bits above the low {layout.bits} are in use too, and were not tested."
         values = self._values(self._for_advice, layout.width)
         order = "--byte-order big " * (options.byte_order == "big")
         order += "--reverse-bits " * options.reverse_bits
         widths = (layout.width,) if order else WIDTHS
-        if layout.bits == layout.width:
+        if layout.bits == layout.width or int(values.max(initial=0)).bit_length() < layout.bits:
             return width_hint(values.tobytes(), widths, order)
-        used = int(values.max(initial=0)).bit_length()
-        if used > layout.bits:
-            return f"Bits above the low {layout.bits} are in use too, and were not tested."
-        return width_hint(values.tobytes(), widths, order) if used < layout.bits else None
+        return None

@@ -110,7 +110,9 @@ def _of_command(name: str, start: Callable[[int], Source], seed: int, kind: str)
     if kind in ("spawned", "jumped"):
         raise InputError(f"a command has no {kind} streams; use consecutive or one-bit seeds")
     relation, seeds, distinct = _seeds(seed, kind, 64)
-    return _Streams(name, relation, map(start, seeds), distinct, 128, 1 << 10)
+    return _Streams(
+        name, relation, map(start, seeds), distinct, most_at_once=128, usual_in_turn=1 << 10
+    )
 
 
 def _of_generator(
@@ -133,7 +135,9 @@ def _of_generator(
         relation, seeds, distinct = _seeds(seed, kind, generator.seed_bits)
         states = map(generator.start, seeds)
     sources = (GeneratorSource(generator, seed, state, options) for state in states)
-    return _Streams(generator.name, relation, sources, distinct, 1 << 10, 1 << 16)
+    return _Streams(
+        generator.name, relation, sources, distinct, most_at_once=1 << 10, usual_in_turn=1 << 16
+    )
 
 
 def _jumped(state: np.ndarray, jump: Callable[[np.ndarray], None]) -> Iterator[np.ndarray]:

@@ -47,7 +47,8 @@ def common_alphabet(counts: np.ndarray, complete: bool) -> str:
     """
     totals = counts.sum(axis=0)
     present = totals[totals > 0]
-    rare = max(counts[0].sum() / len(present) / 8, 2 * (np.median(present) >= 40))
+    due_at_one_position = counts[0].sum() / len(present)
+    rare = max(due_at_one_position / 8, 2 if np.median(present) >= 40 else 0)
     seen = {chr(code) for code in np.flatnonzero(totals > rare)}
     for usual in _USUAL:
         if not seen <= set(usual):

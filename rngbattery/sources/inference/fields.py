@@ -31,6 +31,10 @@ _SPAN = re.compile(r"(\d{1,8})(?:-(\d{1,8}))?")
 
 #: Fewer values than this may look steady by chance.
 _ENOUGH = 32
+
+#: Random values take one step other than 0 at most a quarter of the time, which bits do.
+_MOST_AT_ONE_STRIDE = 0.45
+
 _SHORTEST_TOKEN = 6
 _MOST_LISTED = 8
 
@@ -62,7 +66,8 @@ def is_steady(words: Sequence[str]) -> bool:
     if len(steps) < _ENOUGH:
         return len(steps) > 2 and bool(np.all(steps >= 0) or np.ptp(steps) == 0)
     strides = np.unique(steps[steps != 0], return_counts=True)[1]
-    if np.mean(steps >= 0) > 0.9 or np.mean(steps <= 0) > 0.9 or strides.max() > 0.45 * len(steps):
+    goes_one_way = max(np.mean(steps >= 0), np.mean(steps <= 0)) > 0.9
+    if goes_one_way or strides.max() > _MOST_AT_ONE_STRIDE * len(steps):
         return True
     ranks = np.searchsorted(np.sort(values), values).astype(float)
     return bool(np.mean(np.diff(ranks) ** 2) < np.var(ranks) / 2)  # it is twice that if random

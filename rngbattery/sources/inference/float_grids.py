@@ -96,8 +96,8 @@ def find_ends(steps: np.ndarray, span: int) -> tuple[int, int] | None:
 
 def is_doubled(count: int, due: float) -> bool:
     """Whether a count is surely above its due, and may well be twice that."""
-    surely = count * math.log(2) - due > FAINT_EVIDENCE
-    return surely and count < 2 * due + 5 * math.sqrt(2 * due)
+    log_ratio = count * math.log(2) - due  # of Poisson likelihoods, at twice the due and at it
+    return log_ratio > FAINT_EVIDENCE and count < 2 * due + 5 * math.sqrt(2 * due)
 
 
 def decimals_of(sample: np.ndarray) -> int | None:

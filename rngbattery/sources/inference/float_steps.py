@@ -102,6 +102,7 @@ def find_line(values: np.ndarray, places: int, start: float) -> Line | None:
     excess = np.bincount(digits, minlength=size) - len(digits) / size
     heights = np.abs(np.fft.rfft(excess, length))
     # Values that come again, or one that is too common, raise the whole spectrum.
+    # Squared heights are exponential, so their median is ln 2 times their mean.
     noise = max(len(digits), float(np.median(heights[:: length // 4096 + 1])) ** 2 / math.log(2))
     peak = int(heights.argmax())
     significant = math.sqrt(noise * (math.log(length) + FAINT_EVIDENCE))

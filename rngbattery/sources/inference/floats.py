@@ -49,6 +49,12 @@ _FEWEST_BITS = 15
 #: The top g − 8 bits are good for 2^20 outputs, and the top g − 21 for 2^40.
 _MARGIN, _FIRST_STAGE, _POOL_MARGIN = 8, 1 << 20, 21
 
+_SINGLE_BITS = 24
+
+#: Up to so many decimals, the bits of the coarsest grid in common use that they could hide: those
+#: of Windows's rand, a float32, a 32-bit word, drand48 and a double.
+_HIDDEN_BY_DECIMALS = {4: _FEWEST_BITS, 7: _SINGLE_BITS, 12: 32, 14: 48, 15: 53}
+
 
 @dataclass(frozen=True)
 class Rounding:
@@ -89,9 +95,11 @@ def _form_of(whole: np.ndarray, fewest_bits: int) -> Grid | Rounding:
     if decimals:
         rounding = _to_decimals(whole, decimals)
     elif is_single(sample):
-        rounding = Rounding("in single precision", 23, 36, SINGLE_PLACES, single=True)
+        rounding = Rounding(
+            "in single precision", carried=23, hidden=36, places=SINGLE_PLACES, single=True
+        )
     else:
-        return Rounding("in full precision", 52, 53)
+        return Rounding("in full precision", carried=52, hidden=53)
     sizes = range(_FEWEST_BITS, rounding.hidden - 1)
     coarser = faint_grid(whole, decimals, sizes) if decimals else None
     if not coarser and (line := line_of(whole, decimals)):
@@ -104,11 +112,8 @@ def _form_of(whole: np.ndarray, fewest_bits: int) -> Grid | Rounding:
 
 def _to_decimals(whole: np.ndarray, decimals: int) -> Rounding:
     sample, places = whole[:_SAMPLE], 10**decimals
-    # The coarsest grid in common use that these digits could hide.
-    hidden = next(
-        g for most, g in ((4, 15), (7, 24), (12, 32), (14, 48), (15, 53)) if decimals <= most
-    )
-    hidden = min(hidden, 24) if is_single(sample) else hidden
+    hidden = next(bits for most, bits in _HIDDEN_BY_DECIMALS.items() if decimals <= most)
+    hidden = min(hidden, _SINGLE_BITS) if is_single(sample) else hidden
     small = sample[sample < 0.1]
     floating = bool(np.any(np.abs(np.round(small, decimals) - small) > 1 / places / 16))
     unit = "significant digit" if floating else "decimal"
@@ -268,9 +273,8 @@ class RoundedRule:
             for decade in range(3):
                 at = np.flatnonzero(values == 10.0**-decade)
                 below, above = 0.05, 0.5 * (decade > 0)
-                offsets[at] = (
-                    (fractions[at] * (below + above) - below) * 10.0 ** (1 - decade) / places
-                )
+                in_steps = fractions[at] * (below + above) - below
+                offsets[at] = in_steps * 10.0 ** (1 - decade) / places
         return values + offsets
 
     def _lasts(self, bits: int) -> int:

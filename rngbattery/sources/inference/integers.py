@@ -80,11 +80,12 @@ class IntegerRule:
             self._take_bits(needed, signed)
             if needed < 31 and len(sample) < min(_ENOUGH_TO_POOL, NO_DOUBT << needed):
                 self.pooled_bits = 0
-        elif _fails_in_any_range(sample) or _lacks_an_end(least, most):
+        elif _lacks_an_end(least, most):
             self._origin = "assumed"
-            self._take_bits(
-                least_width(needed) if _lacks_an_end(least, most) else 0, signed, needed
-            )
+            self._take_bits(least_width(needed), signed)
+        elif _fails_in_any_range(sample):
+            self._origin = "assumed"
+            self._take_bits(least_width(max(needed, 32)), signed)
         else:
             raise RangeInDoubt(least, most, len(sample))
 
@@ -94,9 +95,9 @@ class IntegerRule:
 
     def _take_bits(self, bits: int, signed: bool, room: int = 0) -> None:
         """``room`` is the size of value to accept, where that is more than ``bits``."""
-        bits = bits or least_width(max(room, 32))
         room = max(room, bits)
         self._lowest = -(1 << (room - 1)) if signed else 0
+        # Bits that were stated or declared may hold signed and unsigned values alike.
         self._highest = (1 << (room - (signed and self._origin == "inferred"))) - 1
         self._is_range = False
         self.layout = Layout(least_width(room), bits)

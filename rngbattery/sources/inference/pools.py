@@ -158,8 +158,9 @@ def _lack_repeats(matrix: np.ndarray, pool: int, rising: bool) -> bool:
     """Whether too many rows are free of repeats, or sorted, for independent values."""
     rows, size = matrix.shape
     free = int(np.diff(np.sort(matrix)).all(axis=1).sum())
-    log_chance = np.log1p(-np.arange(size) / pool).sum() - rising * math.lgamma(size + 1)
-    chance = math.exp(max(log_chance, -500))
+    log_distinct = np.log1p(-np.arange(size) / pool).sum()
+    log_orders = math.lgamma(size + 1) if rising else 0
+    chance = math.exp(max(log_distinct - log_orders, -500))  # lest it underflow
     repeats_are_rare = rows - free <= max(rows * (1 - chance) / 10, 0)
     return repeats_are_rare and log10_binomial_upper(free, rows, chance) < _LOG10_SURELY
 

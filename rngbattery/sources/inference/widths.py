@@ -14,6 +14,8 @@ SOME_DOUBT = 10
 #: Ranges end at a power of two about as often as at a single digit and its zeros.
 _POWERS_IN_USE = 64
 
+_REVERSED = "--reverse-bits "
+
 
 def could_fill(lowest: int, highest: int, count: int, span: int, doubt: float = NO_DOUBT) -> bool:
     """Whether that many values, uniform over ``span``, might by chance keep within these two."""
@@ -56,14 +58,15 @@ def flag_for(lowest: int, highest: int) -> str:
     return f"--range {lowest}:{highest}"
 
 
-def unfilled_hint(least: int, most: int, count: int, flags: str = "") -> str:
+def unfilled_hint(least: int, most: int, count: int, flags: str = "", at_top: bool = False) -> str:
     """Advice on values that cover less than they should, once read with some ``flags``."""
     flag = flag_for(*likely_range(least, most, count))
-    if flag.startswith("--bits"):
-        seen = f"Only the low {most.bit_length()} bits of each output are ever set"
-        seen = seen.replace("low 1 bits of each output are", "lowest bit of each output is")
-    else:
+    if not flag.startswith("--bits"):
         seen = f"The outputs run only from {least} to {most}"
+    elif (bits := most.bit_length()) == 1:
+        seen = f"Only the {'highest' if at_top else 'lowest'} bit of each output is ever set"
+    else:
+        seen = f"Only the {'top' if at_top else 'low'} {bits} bits of each output are ever set"
     return f"{seen}. If that is by design, test with {flags}{flag}; if not, it is the fault."
 
 
@@ -83,10 +86,8 @@ def width_hint(data: bytes, widths: tuple[int, ...], flags: str = "") -> str | N
             if could_fill(least, most, len(read), 1 << width):
                 continue
             if (len(widths) == 1 or _are_whole_outputs(read)) and _fill_evenly(read):
-                hint = unfilled_hint(least, most, len(read), f"--width {width} {flags}{order}")
-                if "--reverse-bits" in order:
-                    return hint.replace("the low", "the top").replace("lowest", "highest")
-                return hint
+                advised = f"--width {width} {flags}{order}"
+                return unfilled_hint(least, most, len(read), advised, order == _REVERSED)
     return None
 
 
@@ -98,7 +99,7 @@ def _readings(values: np.ndarray, reorder: bool) -> Iterator[tuple[str, np.ndarr
     used, width = int(np.bitwise_or.reduce(values)), 8 * values.itemsize
     unused = width - used.bit_count()
     if reorder and used == (1 << width) - (1 << unused) and unused:
-        yield "--reverse-bits ", reverse_bits(values)
+        yield _REVERSED, reverse_bits(values)
     for flag, ordered in orders.items():
         yield flag, ordered
         yield flag, ordered.view(f"<i{values.itemsize}")
