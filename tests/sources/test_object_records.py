@@ -17,6 +17,9 @@ RNG = np.random.default_rng(1)
 TOKENS, UUIDS, SHUFFLES = made.tokens(RNG, 300), made.uuids(RNG, 300), made.draws(RNG, 300, 8)
 Card = namedtuple("Card", "rank suit")
 
+#: Some have the same digits, but for blanks or a leading zero.
+PAIRS = [(0, 10), (0, 11), (1, 0), (1, 1), (1, 11), (1, 12), (11, 1), (11, 2)]
+
 
 def in_one_list():
     pack = []
@@ -40,8 +43,9 @@ def in_one_list():
             lambda: [[Card(n, "S") for n in row] for row in SHUFFLES.tolist()],
             made.rows_text(SHUFFLES),
         ),
+        (lambda: [[PAIRS[n] for n in row] for row in SHUFFLES.tolist()], made.rows_text(SHUFFLES)),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_every_holder_gives_the_outputs_of_a_file(make, content):
     assert drain(open_object(make())).data == read(content).data

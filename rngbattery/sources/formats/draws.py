@@ -25,8 +25,9 @@ _FRAME, _BLANKS = "[](){}\"'", " \t\r\f\v"
 _OUTER = _BLANKS + _FRAME + ",;"
 _FEWEST_LINES = 4
 
-#: What a byte is to the kernel.
-_PLAIN, _SEPARATOR, _IGNORED, _SINGLE = range(4)
+#: What a byte is to the kernel. A blank counts only within an item, and a zero that may be
+#: padding only after its start. The classes from _SEPARATOR on start no item.
+_PLAIN, _PADDING, _SINGLE, _SEPARATOR, _IGNORED, _BLANK = range(6)
 
 #: Fowler, Noll and Vo's hash of 64 bits.
 _BASIS, _PRIME = np.uint64(0xCBF29CE484222325), np.uint64(0x100000001B3)
@@ -44,9 +45,12 @@ class _Notation:
         parts = re.split(f"[{re.escape(self.separators)}]", _UNFRAME.sub("", line))
         return [item for part in parts if (item := part.strip(_BLANKS))]
 
-    def classes(self) -> np.ndarray:
+    def classes(self, of_numbers: bool) -> np.ndarray:
         classes = np.full(256, _PLAIN if self.separators else _SINGLE, np.uint8)
-        classes[list((_FRAME + _BLANKS + "," * (not self.separators)).encode())] = _IGNORED
+        classes[list((_FRAME + "," * (not self.separators)).encode())] = _IGNORED
+        classes[list(_BLANKS.encode())] = _BLANK
+        if of_numbers and self.separators:
+            classes[ZERO] = _PADDING
         classes[list(self.separators.encode())] = _SEPARATOR
         return classes
 
@@ -173,7 +177,8 @@ class _Cutter:
     """Lines into rows of items, which are looked up by a hash of their spelling."""
 
     def __init__(self, pool: Pool, notation: _Notation) -> None:
-        self._pool, self._notation, self._classes = pool, notation, notation.classes()
+        self._pool, self._notation = pool, notation
+        self._classes = notation.classes(of_numbers=bool(pool.numbers))
         slots = 4 << len(pool.indexes).bit_length()
         self._hashes, self._items = np.zeros(slots, np.uint64), np.full(slots, -1, np.int32)
         for name, index in pool.indexes.items():
@@ -216,14 +221,15 @@ class _Cutter:
 
 @kernel
 def _next_item(text: np.ndarray, at: int, classes: np.ndarray) -> tuple[np.uint64, int]:
-    """The hash of the item that starts here, less its leading zeros, and where it ends."""
-    digest = _BASIS
+    """The hash of the item that starts here, less any padding, and where it ends."""
+    digest = with_blanks = _BASIS
     while text[at] != LF and classes[text[at]] != _SEPARATOR:
-        byte = text[at]
+        byte, kind = text[at], classes[text[at]]
         at += 1
-        if classes[byte] != _IGNORED and (byte != ZERO or digest != _BASIS):
-            digest = (digest ^ np.uint64(byte)) * _PRIME
-        if classes[byte] == _SINGLE:
+        if kind != _IGNORED and (kind != _PADDING or digest != _BASIS):
+            with_blanks = (with_blanks ^ np.uint64(byte)) * _PRIME
+            digest = digest if kind == _BLANK else with_blanks
+        if kind == _SINGLE:
             break
     return digest, at
 
@@ -260,7 +266,7 @@ def _cut_draws(
     for line in range(len(kinds)):
         found, fits = 0, True
         while text[at] != LF:
-            if classes[text[at]] == _SEPARATOR or classes[text[at]] == _IGNORED:
+            if classes[text[at]] >= _SEPARATOR:
                 at += 1
                 continue
             digest, at = _next_item(text, at, classes)
