@@ -2,13 +2,13 @@
 
 A field is known by its keys, such as ``result.data``. Its values go on as text, and are read as
 any other text would be. A record of JSON Lines stays on its line. A document gives one value a
-line, or one row if its arrays are nested.
+line, or one row if its arrays are nested. Within a row, a name is joined into one word.
 """
 
 import itertools
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from ...errors import InputError
@@ -21,6 +21,7 @@ from ..text.pieces import pieces
 
 #: Bare numbers in brackets are left to the lists, which read them faster.
 _START = re.compile(r'[\s\[]*\{\s*"[^"\n]*"\s*:|\s*\[[\s\[]*"')
+_BREAKS_IN_A_NAME = re.compile(r"[\s,;|]+")
 _SPELT = {True: "1", False: "0", None: "NaN"}
 _WORDS_STUDIED = 400
 _WINDOW = 100_000
@@ -30,19 +31,22 @@ _BATCH, _LONGEST_RECORD = 16 * KIB, 16 * MIB
 #: A field with under this share of the text of the largest is a remark on it, such as its length.
 _LEAST_SHARE = 1 / 50
 
+#: Names make up at most this share of the words in which they come.
+_MOST_DISTINCT = 0.75
 
-def _record(line: str | bytes) -> dict[str, Any] | None:
+
+def _record(line: str | bytes) -> dict[str, Any] | list[Any] | None:
     try:
         found = DECODER.decode(line if isinstance(line, str) else line.decode())
     except (ValueError, RecursionError):
         return None
-    return found if isinstance(found, dict) else None
+    return found if isinstance(found, dict | list) else None
 
 
-def _records(head: Head) -> list[dict[str, Any]]:
-    """The last records of the head, if it is JSON Lines."""
+def _records(head: Head, opener: str = "{") -> list[Any]:
+    """The last records of the head, if it is JSON Lines: objects, or else arrays."""
     lines = [line for line in head.all_lines if line.strip()][-_WORDS_STUDIED:]
-    records = [record for line in lines if line[0] == "{" and (record := _record(line))]
+    records = [record for line in lines if line[0] == opener and (record := _record(line))]
     return records if len(records) > max(1, len(lines) / 2) else []
 
 
@@ -84,6 +88,25 @@ def _is_message(field: Field) -> bool:
     """Whether it holds the lines of a log, as those of Docker and journald do."""
     lines = {word for word in field.words if re.search(r"[A-Za-z].* .*\d", word[:200])}
     return len(lines) > max(8, len(field.words) / 2)
+
+
+def _are_names(words: Sequence[str]) -> bool:
+    """Whether they are spelt and come again, as the items of shuffles do."""
+    is_spelt = any(character.isalpha() for word in words for character in word)
+    return is_spelt and len(set(words)) < _MOST_DISTINCT * len(words)
+
+
+def _rows_of_names(head: Head) -> list[Any]:
+    """The last lines of the head, if each is an array of names. Other arrays are one long list."""
+    rows = _records(head, "[")
+    words = [word for row in rows for word in row]
+    return rows if all(isinstance(word, str) for word in words) and _are_names(words) else []
+
+
+def _row(words: list[str], of_names: bool) -> str:
+    if of_names and len(words) > 1:
+        return " ".join(_BREAKS_IN_A_NAME.sub("_", word) for word in words)
+    return " ".join(words)
 
 
 class _Survey:
@@ -130,7 +153,7 @@ class _Survey:
 
 def _read(stream: ByteStream, head: Head) -> Lines:
     column = head.options.column
-    records = _records(head)
+    records = _records(head) or _rows_of_names(head)
     parts = (part for path, value in Walk(stream, head) for part in _parts(path, value))
     held, more = (list(_parts((), records)), False) if records else _first(stream, parts, column)
     survey = _Survey(held)
@@ -142,10 +165,11 @@ def _read(stream: ByteStream, head: Head) -> Lines:
         chosen = [tuple(name.strip().split(".")) for name in str(column).split(",")]
     names = ", ".join(repr(".".join(path)) for path in chosen)
     where = f"field{'s' * (len(chosen) > 1)} {names}" if any(chosen) else "an array"
+    of_names = any(path in chosen and _are_names(f.words) for f, path in survey.paths.items())
     if records:
-        return Lines(_cut_records(stream, head, chosen), f"from {where} of JSON Lines")
+        return Lines(_cut_records(stream, head, chosen, of_names), f"from {where} of JSON Lines")
     known = None if column else set(survey.sizes)
-    text = _cut_document(stream, itertools.chain(held, parts), chosen, known)
+    text = _cut_document(stream, itertools.chain(held, parts), chosen, known, of_names)
     return Lines(text, f"from {where} of JSON")
 
 
@@ -174,13 +198,15 @@ def _is_promising(field: Field) -> bool:
     return field.varies or field.says_output or len(set(field.words)) == 1
 
 
-def _cut_records(stream: ByteStream, head: Head, chosen: list[Path]) -> Iterator[bytes]:
+def _cut_records(
+    stream: ByteStream, head: Head, chosen: list[Path], of_names: bool
+) -> Iterator[bytes]:
     passed, has_begun = PassedOver(stream), False
     for piece in pieces(stream, head, comments=False, longest=_LONGEST_RECORD):
         values = []
         for number, line in enumerate(piece.data.removesuffix(b"\n").split(b"\n"), piece.line):
             record = _record(line)
-            cells = [_cell(record, path) for path in chosen]
+            cells = [_cell(record, path, of_names) for path in chosen]
             if all(cells):
                 has_begun = True
             elif line.strip():
@@ -191,17 +217,22 @@ def _cut_records(stream: ByteStream, head: Head, chosen: list[Path]) -> Iterator
         yield "\n".join([*values, ""]).encode(errors="replace")
 
 
-def _cell(value: Any, path: Path) -> str:
+def _cell(value: Any, path: Path, of_names: bool) -> str:
     """All that a record holds under these keys."""
     while path and isinstance(value, dict):
         value, path = value.get(path[0]), path[1:]
     if isinstance(value, list):
-        return " ".join(" ".join(part.words) for part in _parts((), value) if part.path == path)
+        parts = (part for part in _parts((), value) if part.path == path)
+        return _row([word for part in parts for word in part.words], of_names)
     return "" if path or value is None or isinstance(value, dict) else _word(value)
 
 
 def _cut_document(
-    stream: ByteStream, parts: Iterator[_Part], chosen: list[Path], known: set[Path] | None
+    stream: ByteStream,
+    parts: Iterator[_Part],
+    chosen: list[Path],
+    known: set[Path] | None,
+    of_names: bool,
 ) -> Iterator[bytes]:
     """Where the field was guessed, a long array that was not ``known`` then reopens the doubt."""
     lines: list[str] = []
@@ -210,7 +241,7 @@ def _cut_document(
     for path, words, row in parts:
         objects += row and not words and path == chosen[0][:-1]
         if words and path in chosen:
-            lines.append((" " if row else "\n").join(words))
+            lines.append(_row(words, of_names) if row else "\n".join(words))
             size += len(lines[-1])
             unseen.discard(path)
             rows += row and path == chosen[0]

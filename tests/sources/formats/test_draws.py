@@ -16,6 +16,17 @@ from rngbattery.sources.inference.rounds import with_replacement
 RNG = np.random.default_rng(1)
 SHUFFLES, LOTTERY = draws(RNG, 300, 8), draws(RNG, 300, 49, 6) + 1
 SORTED, DECKS = np.sort(LOTTERY), draws(RNG, 100, 52)
+SONGS = [
+    "Come Together",
+    "Get Back",
+    "Hello, Goodbye",
+    "Help!",
+    "Hey Jude",
+    "Let It Be",
+    "No. #9",
+    "Rain",
+]
+PLAYLISTS = [[SONGS[index] for index in row] for row in SHUFFLES]
 
 
 def saved(array):
@@ -45,8 +56,12 @@ def saved(array):
         "n,a,b,c,d,e,f,g,h\n" + rows_text(np.c_[np.arange(300), SHUFFLES], ","),
         saved(SHUFFLES),
         rows_text(named(SHUFFLES, [f"card(rank={name})" for name in "ghijklmn"]), ","),
+        text(json.dumps(["ghijklmn"[i] for i in row]) for row in SHUFFLES),
+        text(map(json.dumps, PLAYLISTS)),
+        text(json.dumps({"user": n, "order": row}) for n, row in enumerate(PLAYLISTS)),
+        json.dumps({"orders": PLAYLISTS}),
     ],
-    ids=range(19),
+    ids=range(23),
 )
 def test_every_notation_of_a_shuffle(content):
     found = read(content, chunk=777)
