@@ -42,12 +42,24 @@ def _is_hex(head: Head) -> bool:
     return (prefixed or letters > len(later) / (1000 if long else 50)) and not has_header(head)
 
 
+def _are_numbers(sizes: set[int], stated_bits: int) -> bool:
+    """Whether groups of so many digits are numbers, whose high digits come first.
+
+    A group of 3, 5, 6 or 7 bytes may be a row of them, unless an output is stated to hold it.
+    """
+    longest = max(sizes, default=0)
+    if len(sizes) > 1:
+        return longest <= 16
+    is_row_of_bytes = longest % 2 == 0 and longest not in (4, 8, 16) and 4 * longest > stated_bits
+    return 2 < longest <= 16 and not is_row_of_bytes
+
+
 def _read_hex(stream: ByteStream, head: Head) -> Bytes | Numbers:
-    """Groups of up to 16 digits, other than bytes, are numbers: their high digits come first."""
     words, prefixed = _hex_words(head)
     sizes = {len(word) for word in words[:-1]}
-    as_words = sizes and (sizes in ({4}, {8}, {16}) or (len(sizes) > 1 and max(sizes) <= 16))
-    if as_words and not re.search("[-:]", body(head)[1]):
+    if _are_numbers(sizes, head.options.width or head.options.bits or 0) and not re.search(
+        "[-:]", body(head)[1]
+    ):
         return Numbers(scan(body_pieces(stream, head, SEPARATORS), SEPARATORS, 16), "in hex")
     are_uuids = len(_UUID.findall(head.text)) > len(head.lines) / 2
     if lost_leading_zeros(words) and not are_uuids:
@@ -98,7 +110,7 @@ def _without_prefixes(piece: Piece) -> bytes:
 
 FORMAT = Format(
     name="hex",
-    summary="hex digits: bytes (xxd -p, xxd -i), or outputs of 4, 8 or 16 digits",
+    summary="hex digits: bytes (xxd -p, xxd -i), or outputs of up to 16 digits",
     recognise=_is_hex,
     read=_read_hex,
     rank=50,

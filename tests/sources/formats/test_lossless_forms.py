@@ -287,3 +287,10 @@ def test_columns_by_name_and_number():
     both = np.stack([WORDS ^ 1, WORDS], axis=1)
     for array in (both, np.asfortranarray(both)):
         assert read(npy(array), 9999, column=2).data == RAW
+
+
+@pytest.mark.parametrize(("digits", "options"), [(3, {}), (3, {"width": 16}), (6, {"bits": 24})])
+def test_hex_readings_of_a_converter_are_numbers(digits, options):
+    values = np.random.default_rng(digits).integers(16**digits, size=5000).tolist()
+    found = read("".join(f"{value:0{digits}x}\n" for value in values), **options)
+    assert found.values.tolist() == values
