@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 
@@ -86,12 +87,19 @@ def _last_lines(head: Head) -> list[str]:
 
 
 def is_no_log(head: Head) -> bool:
-    """Whether these are draws in which a log would see fields: wrapped lists, or playing cards."""
+    """Whether these are draws in which a log would see fields: wrapped lists, cards or names."""
     if Framing.of(head.all_lines).lists:
         return _recognise(head)
     lines = _last_lines(head)[-20:]
     rows = _usual_rows(lines, _notation(lines))
-    return bool(rows) and are_cards([item for row in rows for item in row], 0.9)
+    return bool(rows) and (are_cards(list(chain(*rows)), 0.9) or _are_orders_of_names(rows))
+
+
+def _are_orders_of_names(rows: list[list[str]]) -> bool:
+    """Whether every row has the same words, and none of them keeps its place as a message does."""
+    names = set(rows[0])
+    are_same = all(set(row) == names for row in rows) and not any(map(is_number, names))
+    return are_same and all(len(set(place)) > 1 for place in zip(*rows, strict=True))
 
 
 def _names_in_a_round(head: Head) -> int:
