@@ -15,6 +15,7 @@ from ...errors import InputError
 from ...sizes import KIB, MIB
 from ..format import ByteStream, Format, Head, Lines
 from ..inference.fields import Field, asked_for, in_doubt, likeliest
+from ..inference.pools import are_cards
 from ..text.json_walk import DECODER, Path, Walk
 from ..text.passed import PassedOver
 from ..text.pieces import pieces
@@ -91,9 +92,12 @@ def _is_message(field: Field) -> bool:
 
 
 def _are_names(words: Sequence[str]) -> bool:
-    """Whether they are spelt and come again, as the items of shuffles do."""
-    is_spelt = any(character.isalpha() for word in words for character in word)
-    return is_spelt and len(set(words)) < _MOST_DISTINCT * len(words)
+    """Whether they are spelt and come again, as the items of shuffles do. A hand is no name."""
+    if len(names := set(words)) >= _MOST_DISTINCT * len(words):
+        return False
+    text = " ".join(names)
+    are_hands = len(parts := text.split()) > len(names) and are_cards(parts, 0.9)
+    return any(map(str.isalpha, text)) and not are_hands
 
 
 def _rows_of_names(head: Head) -> list[Any]:
@@ -165,7 +169,7 @@ def _read(stream: ByteStream, head: Head) -> Lines:
         chosen = [tuple(name.strip().split(".")) for name in str(column).split(",")]
     names = ", ".join(repr(".".join(path)) for path in chosen)
     where = f"field{'s' * (len(chosen) > 1)} {names}" if any(chosen) else "an array"
-    of_names = any(path in chosen and _are_names(f.words) for f, path in survey.paths.items())
+    of_names = _are_names([word for part in held if part.path in chosen for word in part.words])
     if records:
         return Lines(_cut_records(stream, head, chosen, of_names), f"from {where} of JSON Lines")
     known = None if column else set(survey.sizes)

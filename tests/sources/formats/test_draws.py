@@ -202,3 +202,11 @@ def test_the_advice_on_a_bonus_ball_works_and_a_cut_end_is_counted():
     content = rows_text(np.c_[SORTED, RNG.integers(1, 11, 300)])
     assert read(content, column="1,2,3,4,5,6").data == read(rows_text(SORTED)).data
     assert "1 line cut short (line 301)" in read(rows_text(SHUFFLES) + "3 1").description
+
+
+def test_json_rows_keep_names_whole_in_a_large_pool_and_part_the_cards_of_a_hand():
+    guests = [f"Ann{n} Lee{n}" for n in range(500)]
+    orders = [[guests[index] for index in row] for row in draws(RNG, 20, 500)]
+    assert read(json.dumps({"orders": orders})).description.startswith("shuffles of 500 items")
+    hands = [[f"{DECK[a]} {DECK[b]}" for a, b in row.reshape(-1, 2)] for row in draws(RNG, 300, 52)]
+    assert read(json.dumps({"deals": hands})).description.startswith("shuffles of 52 cards")
