@@ -10,7 +10,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from ...sizes import MIB, format_size
+from ...sizes import KIB, MIB, format_size
 from ..bytestream import ByteStream
 from .head import Head
 
@@ -21,6 +21,7 @@ DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str, s
 
 _BLANKS = re.compile(r"[\s\ufeff]*")
 _LONGEST_STRING = 16 * MIB
+_LONGEST_ROW = 64 * KIB
 _DEEPEST = 32
 
 
@@ -135,13 +136,16 @@ class Walk:
 
     def _element(self, path: Path, depth: int) -> Iterator[tuple[Path, Any]]:
         """One element stays whole, as a row must, unless it is very large."""
-        while self._next_mark() in ("[", "{") and len(self._text) - self._at < MIB // 16:
+        while self._next_mark() in ("[", "{"):
             try:
-                value, self._at = DECODER.raw_decode(self._text, self._at)
+                value, end = DECODER.raw_decode(self._text, self._at)
             except (ValueError, RecursionError):
-                if not self._more():
+                if len(self._text) - self._at >= _LONGEST_ROW or not self._more():
                     break
             else:
+                if end - self._at >= _LONGEST_ROW:
+                    break
+                self._at = end
                 yield path, [value]
                 return
         for inner, value in self._value(path, depth):

@@ -206,7 +206,12 @@ def test_the_advice_on_a_bonus_ball_works_and_a_cut_end_is_counted():
 
 def test_json_rows_keep_names_whole_in_a_large_pool_and_part_the_cards_of_a_hand():
     guests = [f"Ann{n} Lee{n}" for n in range(500)]
-    orders = [[guests[index] for index in row] for row in draws(RNG, 20, 500)]
+    orders = [[guests[index] for index in row] for row in draws(np.random.default_rng(2), 20, 500)]
     assert read(json.dumps({"orders": orders})).description.startswith("shuffles of 500 items")
     hands = [[f"{DECK[a]} {DECK[b]}" for a, b in row.reshape(-1, 2)] for row in draws(RNG, 300, 52)]
     assert read(json.dumps({"deals": hands})).description.startswith("shuffles of 52 cards")
+
+
+def test_rows_of_a_long_json_document_stay_whole_across_reads():
+    decks = draws(RNG, 3000, 52)
+    assert read(json.dumps({"decks": decks.tolist()})).data == read(rows_text(decks)).data
