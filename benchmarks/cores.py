@@ -198,7 +198,7 @@ def report(path: Path, size: int, cores: tuple[int, ...]) -> None:
     def trace_for(threads: int) -> Trace:
         """Counts of threads that have the same blocks, with or without twins, share a trace."""
         spread = spread_of(Plan(battery=find_battery("default")), Layout(), threads)
-        if (cut := (spread.file_block, spread.copies > 1)) not in traces:
+        if (cut := (spread.block, spread.copies > 1, spread.prepares)) not in traces:
             traces[cut] = trace_of(path, size, threads)
         return traces[cut]
 
@@ -213,7 +213,7 @@ def report(path: Path, size: int, cores: tuple[int, ...]) -> None:
     headers = ("cores", f"s for {format_size(size)}", "speed-up", "s a GiB later", "speed-up")
     click.echo(tabulate(rows, headers, "github", floatfmt=("", ".2f", ".1f", ".3f", ".1f")))
     click.echo(f"\nStart-up takes {start_up:.2f} s.")
-    for (block, _), trace in traces.items():
+    for (block, *_), trace in traces.items():
         click.echo(f"Blocks of {format_size(block)}: {limits(trace, size)[1]}")
 
 

@@ -117,13 +117,13 @@ class Crew:
 
 def _perform(task: Task) -> tuple[float, BaseException | None]:
     """Returns the seconds that it took, and what it raised."""
-    start = time.thread_time()
+    start = time.perf_counter()
     try:
         if not task.shift.error:
             task.shift.results[task.index] = task.call()
     except BaseException as error:  # raised by ``finish``
         return 0.0, error
-    return time.thread_time() - start, None
+    return time.perf_counter() - start, None
 
 
 def _default_threads() -> int:

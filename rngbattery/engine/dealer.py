@@ -1,34 +1,61 @@
 """Who counts what: the stripes that a thinned unit sees, and the twin whose turn it is."""
 
 import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
 from functools import partial
 
 from ..families.base import Accumulator
-from ..families.block import Block
+from ..families.block import WIDEST, Block
 from .plan import STRIPE
+from .spread import Spread
 from .twins import Twins
 
 Feed = Callable[[], None]
+Tasks = dict[Hashable, Feed]
+
+
+@dataclass(frozen=True)
+class _Preparer:
+    """Owns the preparing of a block for the unit ``id``, and has a share in the feed that waits."""
+
+    id: str
+    turn: int
 
 
 class Dealer:
     """Makes the tasks for blocks. A unit that can have them gets twins from ``make``."""
 
     def __init__(
-        self, units: Sequence[Accumulator], copies: int, make: Callable[[Accumulator], Accumulator]
+        self,
+        units: Sequence[Accumulator],
+        spread: Spread,
+        make: Callable[[Accumulator], Accumulator],
     ) -> None:
         self._thinned = [
             (unit, zlib.crc32(unit.id.encode())) for unit in units if _is_thinned(unit)
         ]
         whole = [unit for unit in units if not _is_thinned(unit)]
-        self._alone = [unit for unit in whole if copies == 1 or unit.recalls is None]
+        self._alone = [unit for unit in whole if spread.copies == 1 or unit.recalls is None]
         self._twins = [
-            Twins(unit, copies, partial(make, unit)) for unit in whole if unit not in self._alone
+            Twins(unit, spread.copies, partial(make, unit))
+            for unit in whole
+            if unit not in self._alone
         ]
+        self._prepared = [unit for unit in self._alone if spread.prepares and unit.prepares]
+        self._turns = spread.kept + 1
 
-    def feeds(self, block: Block) -> dict[Accumulator, Feed]:
-        feeds = dict(twins.feeding(block) for twins in self._twins)
+    def tasks(self, block: Block) -> tuple[Tasks, Tasks]:
+        """Those that prepare the block, which are to be added first, and those that feed it."""
+        feeds, preparations = self._feeds(block), Tasks()
+        for unit in self._prepared if len(block.data) == WIDEST else ():
+            preparer = _Preparer(unit.id, block.offset // WIDEST % self._turns)
+            preparations[preparer] = partial(unit.prepare, block)
+            feeds[unit, preparer] = feeds.pop(unit)
+        return preparations, feeds
+
+    def _feeds(self, block: Block) -> Tasks:
+        feeds: Tasks = dict(twins.feeding(block) for twins in self._twins)
         feeds |= {unit: partial(unit.feed, block) for unit in self._alone}
         stripes = stripes_of(block)
         for unit, turn in self._thinned:

@@ -24,12 +24,13 @@ class Digest:
         self._stripe = xxhash.xxh3_64(seed=offset // STRIPE)
 
     def update(self, data: np.ndarray) -> None:
-        """Take the next bytes, which do not cross the end of a stripe."""
-        self._stripe.update(data.data)
-        if len(data) and (self._offset + len(data)) % STRIPE == 0:
+        """Take the next bytes."""
+        while len(data) >= (rest := STRIPE - self._offset % STRIPE):
+            self._stripe.update(data[:rest].data)
             self.end_stripe(self._stripe.intdigest())
-        else:
-            self._offset += len(data)
+            data = data[rest:]
+        self._stripe.update(data.data)
+        self._offset += len(data)
 
     def end_stripe(self, stripe_hash: int) -> None:
         """Pass on to the next stripe, given the hash of all of this one."""

@@ -53,7 +53,7 @@ def pieces(
     The source itself does not move. A ragged end is left to it, and so is a read that fails.
     """
     start, end = file.place - offset, min(offset + file.left, limit or offset + file.left)
-    ahead, block_size = spread.reads, spread.file_block
+    ahead, block_size = spread.reads, spread.block
     buffers = buffers_for(spread.kept + 1 + ahead, block_size)
     reads: deque[Shift[Piece | None]] = deque()
     turn = 0

@@ -7,25 +7,31 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..families.block import ALIGNMENT
+from ..families.block import ALIGNMENT, aligned_zeros
 from ..sizes import MIB
+from .plan import STRIPE
 
 ReadInto = Callable[[memoryview], int]
 
+#: It reads so many blocks ahead, or fewer if they are wider than a stripe.
 _READ_AHEAD = 4
 _HUGE_PAGE = 2 * MIB
+
+#: A block that is wider than a stripe holds at most this share of what came before it.
+_GROWTH = 4
 
 
 def block_at(offset: int, block_size: int) -> int:
     """The size of the block that starts here. Blocks end at every doubling from 1 KiB."""
-    return min(max(offset, ALIGNMENT), block_size)
+    if offset < STRIPE:
+        return min(max(offset, ALIGNMENT), block_size)
+    grown = max((1 << offset.bit_length() - 1) // _GROWTH, STRIPE)
+    return min(grown, offset & -offset, block_size)
 
 
 def buffers_for(count: int, block_size: int) -> list[np.ndarray]:
     """They start on a huge page, which numpy asks for. One that is never filled costs nothing."""
-    room = np.empty(count * block_size + _HUGE_PAGE, np.uint8)
-    start = -room.ctypes.data % _HUGE_PAGE
-    return list(room[start : start + count * block_size].reshape(count, block_size))
+    return list(aligned_zeros(count * block_size, np.uint8, _HUGE_PAGE).reshape(count, block_size))
 
 
 class Reader:
@@ -44,7 +50,8 @@ class Reader:
         self._block_size = block_size
         self._free: queue.SimpleQueue[np.ndarray | None] = queue.SimpleQueue()
         self._full: queue.SimpleQueue[tuple[np.ndarray, int] | None] = queue.SimpleQueue()
-        self._kept, first = kept, 1 + _READ_AHEAD if kept else 1
+        ahead = max(_READ_AHEAD * STRIPE // max(block_size, STRIPE), 1) if kept else 0
+        self._kept, first = kept, 1 + ahead
         buffers = buffers_for(first + kept, block_size)
         for buffer in buffers[:first]:
             self._free.put(buffer)

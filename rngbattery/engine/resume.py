@@ -78,7 +78,7 @@ class StateFile:
                     progress(position)
 
             watch = Watch(plan, save_and_show, stop)
-            ending = read(cursor.readinto, tester, limit, watch, saver.take, source.at_rest)
+            ending = read(cursor.readinto, tester, limit, watch, saver.take, source.at_rest, STRIPE)
             saver.save()
             self.is_behind = saver.is_behind
             return conclude(tester, source, limit, ending, saver.hints)

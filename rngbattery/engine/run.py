@@ -107,13 +107,15 @@ def read(
     watch: Watch,
     take: Callable[[np.ndarray], None] | None = None,
     at_rest: bool = False,
+    block_size: int | None = None,
 ) -> Ending:
     """Hand each block up to ``limit`` to ``take``, which by default advances the tester.
 
-    If data that are ``at_rest`` fail early, more of them are read for the diagnosis.
+    If data that are ``at_rest`` fail early, more of them are read for the diagnosis. Blocks grow
+    to ``block_size``, by default the widest that the tester takes.
     """
-    take = take or partial(advance, tester)
-    reader = Reader(readinto, tester.position, limit, tester.plan.block_size, tester.spread.kept)
+    take, spread = take or partial(advance, tester), tester.spread
+    reader = Reader(readinto, tester.position, limit, block_size or spread.block, spread.kept)
     try:
         stopped = _take_blocks(reader, tester, watch, take)
         if stopped == "failure" and at_rest:

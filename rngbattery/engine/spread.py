@@ -3,18 +3,18 @@
 from dataclasses import dataclass
 
 from ..batteries import BATTERIES
+from ..families.block import WIDEST
 from ..layout import Layout
 from .plan import STRIPE, Plan
 
-#: The Python for each block costs as much as a stripe's largest kernel, and holds the GIL. So a
-#: file's blocks are as wide as still fit in a cache, and wider from this many threads.
-_MANY_THREADS, _WIDE, _WIDER = 6, 2 * STRIPE, 4 * STRIPE
+#: Outputs that do not fill their width are copied for each block, so their blocks stay narrower.
+_WIDEST_COPIED = 2 * STRIPE
 
-#: Wide blocks of narrower outputs would overflow the byte counters that are tried first.
-_LEAST_WIDTH = 32
-
-#: For each so many threads there is one more read, twin and sample.
+#: For each so many threads there is one more twin, sample and widest block, and half a read.
 _THREADS_A_COPY = 4
+
+#: From this many threads, the longest unit would keep the others waiting.
+_THREADS_TO_PREPARE = 6
 
 #: More than these would only take memory.
 _MOST_BLOCKS, _MOST_LOOKS, _MOST_SAMPLES, _MOST_COPIES = 16, 8, 4, 6
@@ -22,8 +22,8 @@ _MOST_BLOCKS, _MOST_LOOKS, _MOST_SAMPLES, _MOST_COPIES = 16, 8, 4, 6
 
 @dataclass(frozen=True, kw_only=True)
 class Spread:
-    #: The size that the blocks of a raw file grow to, and how many are read at once.
-    file_block: int
+    #: The size that blocks grow to, and how many of a raw file's are read at once.
+    block: int
     reads: int
 
     #: The earlier blocks that may still be counted while the next is taken.
@@ -36,19 +36,23 @@ class Spread:
     #: A unit and its twins.
     copies: int
 
+    #: Whether blocks are prepared for the units on other threads.
+    prepares: bool
+
 
 def spread_of(plan: Plan, layout: Layout, threads: int) -> Spread:
     # Our own families take blocks of any size, and their evidence never looks back at their state.
     is_ours = plan.battery.families.keys() <= BATTERIES["default"].families.keys()
-    file_block = plan.block_size
-    if is_ours and file_block == STRIPE and layout.width >= _LEAST_WIDTH:
-        file_block = _WIDE if threads < _MANY_THREADS else _WIDER
+    block = plan.block_size
+    if is_ours and block == STRIPE and not layout.record:
+        block = WIDEST if layout.bits == layout.width and not layout.span else _WIDEST_COPIED
     copies = 1 + threads // _THREADS_A_COPY
     return Spread(
-        file_block=file_block,
-        reads=min(copies, _MOST_COPIES),
-        kept=min(threads - 1, _MOST_BLOCKS),
+        block=block,
+        reads=min(1 + copies // 2, _MOST_COPIES),
+        kept=min(threads - 1, copies * WIDEST // block, _MOST_BLOCKS),
         looks=min(threads, _MOST_LOOKS) if is_ours and threads > 1 else 0,
         samples=min(copies, _MOST_SAMPLES),
         copies=min(copies, _MOST_COPIES),
+        prepares=threads >= _THREADS_TO_PREPARE,
     )

@@ -79,7 +79,7 @@ class Tester:
         self.crew = crew
         self.spread = spread_of(plan, layout, 1 if self.sequencers else crew.threads)
         make_twin = partial(twin_of, battery=plan.battery, layout=layout)
-        self._dealer = Dealer(self.accumulators, self.spread.copies, make_twin)
+        self._dealer = Dealer(self.accumulators, self.spread, make_twin)
         self._latest: list[Block] = []
         self._feeding: deque[Shift[None]] = deque()
         self._looks: deque[_Look] = deque()
@@ -111,7 +111,7 @@ class Tester:
     def feed(self, data: np.ndarray, hashes: Sequence[int] = ()) -> None:
         """Take the next block, which is in use until ``spread.kept`` more are fed, or a ``wait``.
 
-        It is part of a stripe, or else whole stripes, of which it may come with the ``hashes``.
+        It lies within a stripe or starts with one. Whole stripes may come with their ``hashes``.
         """
         block = Block(data, self.layout, self.position)
         is_sampled = self.probes or block.offset < CAPACITY  # the start is kept for the diagnosis
@@ -122,7 +122,10 @@ class Tester:
                 return
             if self._looks:
                 self.sample.leave_buffer()
-        self._feeding.append(self.crew.start("feed", self._dealer.feeds(block)))
+        preparations, feeds = self._dealer.tasks(block)
+        if preparations:
+            self.crew.start("prepare", preparations)
+        self._feeding.append(self.crew.start("feed", feeds))
         for stripe_hash in hashes:
             self.digest.end_stripe(stripe_hash)
         if not hashes:

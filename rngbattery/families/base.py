@@ -125,6 +125,9 @@ class Accumulator(Unit):
     recalls: int | None = None
     carried: tuple[str, ...] = ()
 
+    #: Set if it has much to ``prepare``.
+    prepares: bool = False
+
     #: The bytes after which it has no use for more, if there is such a point.
     needs: int | None = None
 
@@ -142,6 +145,13 @@ class Accumulator(Unit):
     @abstractmethod
     def evidence(self) -> Sequence[Evidence | NotRun]:
         """The evidence so far. Asking does not change what later looks will see."""
+
+    def prepare(self, block: Block) -> None:
+        """Do ahead, as something ``shared``, the part of ``feed`` that needs no ``state``.
+
+        With many threads it is called for the widest blocks, several at once, and before each is
+        fed. It changes no result.
+        """
 
     def settle(self) -> None:
         """Move any counts held in narrow counters into the ``additive`` arrays."""

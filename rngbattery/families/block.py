@@ -20,11 +20,16 @@ from ..native.jit import (
     vector_of,
     where_equal,
 )
+from ..sizes import MIB
 
 T = TypeVar("T")
 
 #: Every block but the last of a run starts and ends at a multiple of this many bytes.
 ALIGNMENT = 1024
+
+#: No block is longer, or crosses a multiple of this. The Python for each block costs as much as
+#: counting a MiB, and holds the GIL, so the blocks of a long run are this wide.
+WIDEST = 32 * MIB
 
 _PAGE, _IN_CACHE = 4096, 1 << 13
 _DITHER_KEY = 0x72_6E_67_62_61_74_74_65_72_79
@@ -55,6 +60,10 @@ class Block:
             if key not in self._shared:
                 self._shared[key] = make()
             return self._shared[key]
+
+    def has(self, key: Hashable) -> bool:
+        """Whether something ``shared`` has been made."""
+        return key in self._shared
 
     @property
     def values(self) -> np.ndarray:
@@ -117,11 +126,11 @@ def _stretched_characters(values: np.ndarray, first: int, scale: int, exact: int
     return stretched[early : early + len(values)]
 
 
-def aligned_zeros(count: int, dtype: Any) -> np.ndarray:
+def aligned_zeros(count: int, dtype: Any, page: int = _PAGE) -> np.ndarray:
     """An array that starts on a page, which speeds up both copies into it and vector loads."""
     size = count * np.dtype(dtype).itemsize
-    room = np.zeros(size + _PAGE, np.uint8)
-    start = -room.ctypes.data % _PAGE
+    room = np.zeros(size + page, np.uint8)
+    start = -room.ctypes.data % page
     return room[start : start + size].view(dtype)
 
 

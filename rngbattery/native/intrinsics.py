@@ -38,6 +38,12 @@ def leading_zeros(typing_context: Any, value: Any) -> Any:
 
 
 @intrinsic
+def swap_bytes(typing_context: Any, value: Any) -> Any:
+    """The bytes of an integer in the other order."""
+    return value(value), lambda context, builder, signature, args: builder.bswap(args[0])
+
+
+@intrinsic
 def multiply_high(typing_context: Any, left: Any, right: Any) -> Any:
     """The top 64 bits of the 128-bit product of two unsigned 64-bit integers."""
 

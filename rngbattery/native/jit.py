@@ -41,6 +41,7 @@ class _Intrinsic:
 popcount = _Intrinsic("popcount")
 trailing_zeros = _Intrinsic("trailing_zeros")
 leading_zeros = _Intrinsic("leading_zeros")
+swap_bytes = _Intrinsic("swap_bytes")
 multiply_high = _Intrinsic("multiply_high")
 find_byte = _Intrinsic("find_byte")
 load_word = _Intrinsic("load_word")

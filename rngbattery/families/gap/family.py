@@ -24,18 +24,7 @@ from functools import partial
 import numpy as np
 
 from ...layout import Layout
-from ...native.jit import (
-    SLOTS,
-    address_of,
-    as_floats,
-    kernel,
-    lean_kernel,
-    load,
-    load_within,
-    on_stack,
-    prefetch,
-    store,
-)
+from ...native.jit import kernel
 from ...theory.tails import log10_normal_two_sided
 from ..base import Accumulator, Evidence, Family, Finding, Label, NotRun, Unit
 from ..block import Block, whole_words
@@ -43,87 +32,18 @@ from ..kit.contrasts import Contrasts
 from ..kit.effort import major, minor
 from ..kit.explaining import explainer
 from ..kit.lanes import Lane, lanes
-from ..kit.warming import warm
 from ..kit.wording import field_name
 from .beside import Beside
+from .distances import CELLS, EDGES, IN_USE, NO_FIRSTS, START, VALUES, Apart, count_gaps
 from .followed import Followed
 
 MIN_EXPECTED = 16
 
-_VALUES = 1 << 16
-_CHUNK, _UNROLLED, _AHEAD = 256, 16, 8192
-
-#: A distance's cell is the start of its single-precision float: 5 bits of the exponent, less its
-#: bias, and 8 of the fraction.
-_DROPPED, _BIAS, _CELLS = 15, 127 << 8, 1 << 13
-
-#: Positions are kept modulo 2^32 and start here, so that a first occurrence is out of range.
-_START = 1 << 31
-
-
-@lean_kernel
-def _count_gaps(
-    outputs: np.ndarray, shift: int, position: int, last: np.ndarray, totals: np.ndarray
-) -> None:
-    """While a chunk waits on the table ``last``, the cells of the one before are counted.
-
-    The counts of one call are kept in 32 bits, so that ``last`` does not drive them from the cache.
-    """
-    counts = on_stack(_CELLS, np.uint32)
-    counts[:] = 0
-    values, before = on_stack(_CHUNK, np.uint16), on_stack(_CHUNK, np.uint32)
-    cells, order, waiting = on_stack(_CHUNK, np.uint16), on_stack(SLOTS, np.uint32), 0
-    for i in range(SLOTS):
-        order[i] = i
-    warm(last, len(outputs))
-    for start in range(0, len(outputs), _CHUNK):
-        chunk, first = outputs[start : start + _CHUNK], position + start
-        for i in range(0, len(chunk), SLOTS):
-            store(values, i, load(chunk, i) >> shift)
-        ahead, both = address_of(chunk) + _AHEAD, min(waiting, len(chunk)) & -_UNROLLED
-        for i in range(0, both, _UNROLLED):
-            prefetch(ahead + i * chunk.itemsize)
-            prefetch(ahead + (i + _UNROLLED // 2) * chunk.itemsize)
-            for k in range(_UNROLLED // 4):
-                # Stores into one cache line are cheaper side by side.
-                at = i + 4 * k
-                a, b = _swap(values, at, first, last), _swap(values, at + 1, first, last)
-                c, d = _swap(values, at + 2, first, last), _swap(values, at + 3, first, last)
-                before[np.uint64(at)], before[np.uint64(at + 1)] = a, b
-                before[np.uint64(at + 2)], before[np.uint64(at + 3)] = c, d
-                for j in range(4):
-                    counts[cells[np.uint64(at + j)]] += 1
-        for i in range(both, len(chunk)):
-            before[i] = _swap(values, i, first, last)
-        for i in range(both, waiting):
-            counts[cells[i]] += 1
-        for i in range(0, len(chunk), SLOTS):
-            gaps = load_within(order, 0) + (first + i) - load_within(before, i)
-            store(cells, i, (as_floats(gaps) >> _DROPPED) - _BIAS & _CELLS - 1)
-        waiting = len(chunk)
-    for i in range(waiting):
-        counts[cells[i]] += 1
-    for i in range(np.uint64(_CELLS)):
-        totals[i] += counts[i]
-
-
-@lean_kernel
-def _swap(values: np.ndarray, i: int, first: int, last: np.ndarray) -> np.uint32:
-    """Note that value i was last seen now, and say when it was seen before."""
-    value = values[np.uint64(i)]
-    before, last[value] = last[value], np.uint32(first + i)
-    return before
-
-
-#: The least distance in each cell in use: up to 2^23, which is e^−128 rare.
-_EDGES = np.concatenate([np.arange(1, 512), *(np.arange(256, 512) << e for e in range(1, 15))])
-_IN_USE = (_EDGES.astype(np.float32).view(np.uint32) >> _DROPPED) - _BIAS
-
 
 def expected_beyond(distance: np.ndarray, count: int) -> np.ndarray:
     """How many gaps of at least this distance ``count`` values are expected to have."""
-    room, log_q = np.maximum(count - distance, 0), math.log1p(-1 / _VALUES)
-    return np.exp((distance - 1) * log_q) * (room + (_VALUES - 1) * np.expm1(room * log_q))
+    room, log_q = np.maximum(count - distance, 0), math.log1p(-1 / VALUES)
+    return np.exp((distance - 1) * log_q) * (room + (VALUES - 1) * np.expm1(room * log_q))
 
 
 class Gaps(Accumulator):
@@ -142,20 +62,29 @@ class Gaps(Accumulator):
         self._lane, self._what, self._outputs = lane, what, outputs
         self._values, self._shift = values, shift
         self.state = {
-            "last": np.zeros(_VALUES, np.uint32),
-            "counts": np.zeros(_CELLS, np.int64),
+            "last": np.zeros(VALUES, np.uint32),
+            "counts": np.zeros(CELLS, np.int64),
             "values": np.zeros(1, np.int64),
         }
 
     def feed(self, block: Block) -> None:
         state, values = self.state, self._values(block)
-        position = (_START + int(state["values"][0])) % 2**32
-        _count_gaps(values, self._shift, position, state["last"], state["counts"])
+        position = (START + int(state["values"][0])) % 2**32
+        if block.has(self):
+            self._apart(block).join(position, state["last"], state["counts"])
+        else:
+            count_gaps(values, self._shift, position, state["last"], state["counts"], NO_FIRSTS)
         state["values"] += len(values)
+
+    def prepare(self, block: Block) -> None:
+        self._apart(block)
+
+    def _apart(self, block: Block) -> Apart:
+        return block.shared(self, lambda: Apart.count(self._values(block), self._shift))
 
     def totals(self) -> np.ndarray:
         """The count of gaps from each of the edges to the next."""
-        return self.state["counts"][_IN_USE]
+        return self.state["counts"][IN_USE]
 
     def evidence(self) -> list[Evidence | NotRun]:
         found, cells = self.totals(), _cells(int(self.state["values"][0]))
@@ -170,7 +99,7 @@ class Gaps(Accumulator):
         found, least = np.add.reduceat(totals, starts), float(expected.min())
         excess = (found - expected) / expected
         deviance = expected * ((1 + excess) * np.log1p(np.where(found, excess, 0)) - excess)
-        ranges = _EDGES[starts]
+        ranges = EDGES[starts]
         contrasts = Contrasts(
             z=np.sign(excess) * np.sqrt(2 * np.maximum(deviance, 0)),
             log10_p=partial(_log10_p, least),
@@ -199,7 +128,7 @@ class Gaps(Accumulator):
 @functools.lru_cache(maxsize=16)
 def _cells(count: int) -> dict[str, tuple[np.ndarray, np.ndarray]]:
     """For each test, its cells' first edges and expected counts. Many views ask for the same."""
-    beyond = expected_beyond(_EDGES, count)
+    beyond = expected_beyond(EDGES, count)
     if beyond[0] < MIN_EXPECTED:
         return {}
     cells = {}
@@ -265,6 +194,7 @@ def build(layout: Layout, effort: int = 1) -> list[Unit]:
     # The core view takes 16 bits of every 64, or of every output where they do not line up.
     fields.insert(1, _low_bits(given, given.bits))
     core, *views = fields
+    core.prepares = True
     views += [_low_bits(given, kept) for kept in (8, 4, 1) if kept < given.bits]
     # The low bit of wide outputs is so short a stream that it is not thinned.
     whole = [views.pop()] if effort and given.bits >= 16 else []

@@ -35,6 +35,9 @@ _UNROLLED = 16
 _LAST_SLOT = SLOTS - 1
 _FULL, _MOST_INTEGER = 255, (1 << 31) - 1
 
+#: So many outputs fill a byte counter by half, even if only every second word can come.
+_MOST_AT_ONCE = 64 * WORDS
+
 #: In the place of ``counts``, this tells a kernel to let its byte counters overflow unnoticed.
 _UNCHECKED = np.zeros(0, np.int64)
 
@@ -60,18 +63,21 @@ class WordCounter(Accumulator):
         """The arrays that a counting kernel takes."""
         return tuple(self.state[key][index] for key in ("history", "recent", "counts"))
 
-    def count_evenly(self, count: Callable[[np.ndarray, np.ndarray, np.ndarray], int]) -> None:
+    def count_evenly(self, outputs: np.ndarray, count: Callable[..., int]) -> None:
         """Count words of which none is likely to come 256 times, a quarter faster.
 
-        ``count(history, recent, counts)`` takes the tables end to end, and returns the number of
-        words. It first fills fresh counters unchecked. Only if they fall short is it run again.
+        ``count(outputs, history, recent, counts)`` takes the tables end to end, and returns the
+        number of words. It first fills fresh counters unchecked. Only if they fall short is it run
+        again.
         """
         history, recent, counts = (self.state[k].ravel() for k in ("history", "recent", "counts"))
-        later, fresh = history.copy(), np.zeros(len(recent), np.uint8)
-        if _take_over(fresh, count(later, fresh, _UNCHECKED), recent, counts):
-            history[:] = later
-        else:
-            count(history, recent, counts)
+        for start in range(0, len(outputs), _MOST_AT_ONCE):
+            some = outputs[start : start + _MOST_AT_ONCE]
+            later, fresh = history.copy(), np.zeros(len(recent), np.uint8)
+            if _take_over(fresh, count(some, later, fresh, _UNCHECKED), recent, counts):
+                history[:] = later
+            else:
+                count(some, history, recent, counts)
 
     def totals(self, index: int, bits: int = WORD_BITS) -> np.ndarray:
         """The counts of the words' low ``bits`` bits, as floats."""

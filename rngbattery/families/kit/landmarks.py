@@ -1,7 +1,7 @@
-"""One pass over a block for the rare things that the repeat and sparse families start from.
+"""One pass over a block for the rare things that several families start from.
 
 Fetching a block costs more than searching it, so the searches share a pass, which also copies
-the bytes around each find while they are in the cache.
+the bytes around each find while they are in the cache, and takes the low bit of every byte.
 """
 
 from collections.abc import Iterator
@@ -10,15 +10,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...native.jit import (
+    SLOTS,
     address_of,
     find_byte,
     lean_kernel,
+    load_within,
     load_word,
     on_stack,
     popcount,
     prefetch,
     rarely,
     trailing_zeros,
+    where_equal,
 )
 from ..block import Block, whole_words
 
@@ -46,6 +49,9 @@ class Landmarks:
     may_be_stuck: bool
     end: int
 
+    #: The low bit of each byte of the part, packed.
+    low_bits: np.ndarray
+
 
 def landmarks(data: np.ndarray, block: Block | None = None) -> Iterator[Landmarks]:
     """In order, and in one part unless they are crowded. ``block`` keeps ``data`` alive."""
@@ -61,13 +67,18 @@ def landmarks(data: np.ndarray, block: Block | None = None) -> Iterator[Landmark
 def _part(data: np.ndarray, start: int) -> Landmarks:
     room = len(data) // 192 + _PIECE
     rows = np.empty((2 * room, 3), np.uint64)
-    end, zeros, anchors, equal = _search(data, whole_words(data, "<u8"), start, rows)
-    return Landmarks(rows[:zeros], rows[room:anchors], equal or end - start < len(data), end)
+    low = np.empty((len(data) - start) // _LINE + 1, np.uint64)
+    end, zeros, anchors, equal = _search(data, whole_words(data, "<u8"), start, rows, low)
+    may_be_stuck, low_bits = (
+        equal or end - start < len(data),
+        low.view(np.uint8)[: end - start >> 3],
+    )
+    return Landmarks(rows[:zeros], rows[room:anchors], may_be_stuck, end, low_bits)
 
 
 @lean_kernel
 def _search(
-    data: np.ndarray, words: np.ndarray, start: int, rows: np.ndarray
+    data: np.ndarray, words: np.ndarray, start: int, rows: np.ndarray, low: np.ndarray
 ) -> tuple[int, int, int, bool]:
     """Zeros go in the first half of the rows, and anchors in the second.
 
@@ -84,7 +95,7 @@ def _search(
         else:
             piece = padded
             _fill(padded, data, first)
-        for i in range(_list_places(piece, end - first, places)):
+        for i in range(_list_places(piece, end - first, places, low)):
             at = np.int64(places[i])
             # By its top bit, as a comparison would become a branch.
             is_anchor = int(np.int64(piece[places[i]])) >> 7
@@ -96,12 +107,12 @@ def _search(
             zeros, anchors = zeros + 1 - is_anchor, anchors + is_anchor
         for i in range(np.uint64(start // 8), np.uint64(min(end // 8, max(len(words) - 1, 0)))):
             equal += np.uint64(words[i] == words[i + np.uint64(1)])
-        start = end
+        start, low = end, low[_PIECE // _LINE :]
     return start, zeros, anchors, equal != 0
 
 
 @lean_kernel
-def _list_places(piece: np.ndarray, end: int, places: np.ndarray) -> np.uint64:
+def _list_places(piece: np.ndarray, end: int, places: np.ndarray, low: np.ndarray) -> np.uint64:
     """List the zeros and anchors from the margin to the end, and say how many they are.
 
     Two places of each line are written whether or not they exist, so that few branches depend
@@ -111,6 +122,8 @@ def _list_places(piece: np.ndarray, end: int, places: np.ndarray) -> np.uint64:
     for line in range(_MARGIN, end, _LINE):
         prefetch(address_of(piece) + line + _AHEAD)
         found = find_byte(piece, line, _ZERO) | find_byte(piece, line, _ANCHOR)
+        first, second = _low_bits(piece, line), _low_bits(piece, line + SLOTS)
+        low[np.uint64(line - _MARGIN) // np.uint64(_LINE)] = first | second << np.uint64(SLOTS)
         origin, after = np.uint64(line), count + popcount(found)
         places[count] = origin + trailing_zeros(found)
         found &= found - one
@@ -121,6 +134,11 @@ def _list_places(piece: np.ndarray, end: int, places: np.ndarray) -> np.uint64:
             found &= found - one
         count = after
     return count
+
+
+@lean_kernel
+def _low_bits(piece: np.ndarray, start: int) -> np.uint64:
+    return where_equal(load_within(piece, start) & 1, 1)
 
 
 @lean_kernel

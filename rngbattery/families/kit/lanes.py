@@ -11,6 +11,7 @@ import numpy as np
 
 from ...layout import Layout
 from ..block import Block, even_bits, pack, whole_words
+from .landmarks import landmarks
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,10 @@ class Lane:
 
     def _packed(self, block: Block, kept: int, shift: int) -> np.ndarray:
         """The low bits at every width come from one pass over the block, by halving."""
-        if (kept, shift) == (1, 0) and self.bits > 8 and self.layout.bits == self.layout.width:
+        if (kept, shift) == (1, 0) and self.layout.bits == self.layout.width:
+            if self.bits == 8:
+                parts = [part.low_bits for part in landmarks(block.packed, block)]
+                return np.concatenate(parts) if len(parts) > 1 else parts[0]
             narrower = Lane(self.layout, self.bits // 2).field(block, 1, 0)
             return even_bits(narrower)[: len(self.outputs(block)) // 8]
         return pack(self.outputs(block), kept, shift)

@@ -64,10 +64,14 @@ def log10_match(layout: Layout, size: int) -> float:
 
 class Stuck(Accumulator):
     id = "repeat/stuck"
+    prepares = True
 
     def __init__(self, layout: Layout) -> None:
         self._layout = layout
         self.state = {"runs": np.zeros(7, np.uint64), "origin": np.zeros(1, np.int64)}
+
+    def prepare(self, block: Block) -> None:
+        next(landmarks(unstretched(block), block))
 
     def feed(self, block: Block) -> None:
         if not self.state["runs"][_WORDS]:

@@ -43,8 +43,10 @@ class Words(WordCounter):
         self._lane, self._shift, self._cell_bits = lane, shift, cell_bits
 
     def feed(self, block: Block) -> None:
-        outputs = self._lane.outputs(block)
-        self.count_evenly(partial(count_fields, outputs, self._shift, self._cell_bits))
+        self.count_evenly(self._lane.outputs(block), self._count)
+
+    def _count(self, outputs: np.ndarray, *tables: np.ndarray) -> int:
+        return count_fields(outputs, self._shift, self._cell_bits, *tables)
 
     def evidence(self) -> list[Evidence | NotRun]:
         longest = WORD_BITS // self._cell_bits
@@ -103,12 +105,10 @@ class Cover(WordCounter):
 
     def feed(self, block: Block) -> None:
         outputs = self._lane.outputs(block)
-        cells = outputs.view("<u2") if outputs.itemsize > 1 else outputs.astype("<u2")
-        count = partial(count_cover, cells, max(outputs.itemsize // 2, 1))
         if self._lane.bits >= max(8 * outputs.itemsize, WORD_BITS) - 1:
-            self.count_evenly(lambda history, recent, counts: count(recent, counts))
+            self.count_evenly(outputs, _count_cover)
         else:  # a table with few cells in use
-            count(self.state["recent"].ravel(), self.state["counts"].ravel())
+            _count_cover(outputs, *(array.ravel() for array in self.state.values()))
 
     def evidence(self) -> list[Evidence | NotRun]:
         lane, bits_id = self._lane, f"{self.id}/bits"
@@ -146,6 +146,11 @@ class Cover(WordCounter):
             evidence += [extreme_cells(i, lane, size, counts) for i, size in self._extremes.items()]
         scores = [z for z, _ in tables]
         return evidence + [neighbouring_bits(i, lane, scores, count) for i in self._neighbours]
+
+
+def _count_cover(outputs: np.ndarray, history: np.ndarray, *tables: np.ndarray) -> int:
+    cells = outputs.view("<u2") if outputs.itemsize > 1 else outputs.astype("<u2")
+    return count_cover(cells, max(outputs.itemsize // 2, 1), *tables)
 
 
 def _taps(mask: int, shift: int, cell_bits: int) -> Taps:

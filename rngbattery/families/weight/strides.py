@@ -11,9 +11,11 @@ from ...native.jit import (
     lean_kernel,
     load_within,
     load_word,
+    on_stack,
     prefetch,
     rarely,
     store,
+    swap_bytes,
     vector_of,
     where_equal,
 )
@@ -26,7 +28,10 @@ _LONGER = 4 * WORDS
 _WORD, _LONGER_WORD = np.uint64(WORDS - 1), np.uint64(_LONGER - 1)
 
 #: Times this, four bytes have their cells side by side in the top byte, the first one highest.
-_GATHER = np.uint64(0x40_10_04_01)
+_GATHER = 0x40_10_04_01
+
+#: A chunk's cells, four to a byte, after the word before them and with room for a last load.
+_PACKED = 2 + CHUNK // 4 + 2
 
 
 def longer_table(cells: int) -> np.ndarray:
@@ -44,16 +49,17 @@ def count_longer(
     stride: int,
 ) -> None:
     """Like ``count_cells``, for a full chunk of bytes that follows at least one whole word."""
-    run = history[0]
-    for i in range(0, CHUNK, 16):
-        prefetch(ahead + i * stride)
-        prefetch(ahead + (i + 8) * stride)
-        first, second = load_word(cells, i), load_word(cells, i + 8)
-        for four in (first, first >> np.uint64(32), second, second >> np.uint64(32)):
-            run = run << np.uint64(8) | np.uint64(np.uint32(four * _GATHER)) >> np.uint64(24)
-            _bump(longer, counts, run >> np.uint64(4) & _LONGER_WORD)
-            _bump(longer, counts, run & _LONGER_WORD)
-    history[0] = run & _WORD
+    packed, fours = on_stack(_PACKED, np.uint8), cells.view(np.uint32)
+    packed[0], packed[1] = history[0] >> np.uint64(8), history[0]
+    for i in range(0, CHUNK // 4, SLOTS):
+        store(packed, 2 + i, load_within(fours, i) * _GATHER >> 24)
+    for i in range(0, CHUNK // 4, 4):
+        prefetch(ahead + 4 * i * stride)
+        prefetch(ahead + (4 * i + 8) * stride)
+        run = swap_bytes(load_word(packed, i))  # 8 earlier cells, the 16 new ones, and 8 more
+        for shift in range(16, 48, 4):
+            _bump(longer, counts, run >> np.uint64(shift) & _LONGER_WORD)
+    history[0] = swap_bytes(load_word(packed, CHUNK // 4 - 6)) & _WORD
     history[1] += np.uint64(CHUNK)
 
 

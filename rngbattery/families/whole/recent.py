@@ -2,45 +2,33 @@
 
 Each value is looked up in a table of recent ones, and then takes its slot. The table holds at
 most one value a slot, so whatever came before, a hit has a chance of at most slots / cells.
-Hits are rare, and only they are looked at closely: which value it is, and at which lag. A value
-that was hit is pinned in the table, so that all its later returns are hits too.
+Hits are rare, and only they are looked at closely: which value it is, and at which lag.
+
+Early in every 32 MiB the table starts afresh from the latest values, so that threads can search
+such stretches apart.
 """
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from ...native.jit import (
-    SLOTS,
-    address_of,
-    exceeds,
-    leading_zeros,
-    lean_kernel,
-    load_within,
-    on_stack,
-    prefetch,
-    rarely,
-    where_equal,
-)
+from ...native.jit import lean_kernel
 from ...results.battery import Picture
 from ...theory.tails import log10_bonferroni
 from ..base import Accumulator, Evidence, Finding, NotRun
-from ..block import Block
+from ..block import WIDEST, Block
 from ..kit import plain
-from ..kit.warming import warm
 from ..kit.wholes import Whole
 from ..kit.wording import by_chance, counted, earlier, times, within
+from .lookup import PINS, REACH, Lookup
 from .trails import Trail, least_likely, merge_trails, new_trails, note
 
 #: A value that comes once in n is hit, and then pinned, after about n / slots of its returns.
 _SLOTS_AT_EFFORT = (1 << 12, 1 << 16, 1 << 18)
 
-_REACH = 1 << 14
-_CHUNK = 512
-_UNROLLED = 16
-_PINS = 24
 _ROWS = 512
 _FEWEST = 16
 
@@ -53,143 +41,107 @@ _CELLS_A_SLOT = 1 << 14
 #: Within a burst, events come at least this many times as often as by chance.
 _BURST_DENSITY = 1 << 10
 
-#: The search for lags may run this many values ahead of the stream; then it keeps to near lags.
-_CREDIT = 1 << 22
-
-_SEEN, _ORIGIN, _LAG, _SEARCHED = range(4)
+#: The lookup's ``search`` takes the last two places of ``progress``.
+_SEEN, _ORIGIN, _SEARCH = range(3)
 _TRAILS = ("ends", "commons", "lags", "nears")
 
 
 @lean_kernel
-def _look_up(chunk: np.ndarray, table: np.ndarray, hits: np.ndarray) -> int:
-    """Enter the values in the table, and list those that were there. Returns how many."""
-    mask, found = np.uint64(len(table) - 1), 0
-    whole = len(chunk) - len(chunk) % _UNROLLED
-    ahead = address_of(chunk) + 4 * _CHUNK * chunk.itemsize
-    for first in range(0, whole, _UNROLLED):
-        prefetch(ahead + first * chunk.itemsize)
-        prefetch(ahead + (first + _UNROLLED // 2) * chunk.itemsize)
-        for k in range(_UNROLLED):
-            value = chunk[np.uint64(first + k)]
-            slot = np.uint64(value) & mask
-            if rarely(table[slot] == value):
-                hits[found] = first + k
-                found += 1
-            table[slot] = value
-    for i in range(whole, len(chunk)):
-        slot = np.uint64(chunk[i]) & mask
-        hits[found] = i
-        found += table[slot] == chunk[i]
-        table[slot] = chunk[i]
-    return found
-
-
-@lean_kernel
-def _may_have_an_end(chunk: np.ndarray, top: np.uint64) -> bool:
-    """Less 1, both 0 and ``top`` are above all the other values."""
-    if len(chunk) < _CHUNK:
-        return True
-    bound = top - np.uint64(2)
-    outside = exceeds(load_within(chunk, 0) - 1, bound)
-    for i in range(SLOTS, _CHUNK, SLOTS):
-        outside = outside | exceeds(load_within(chunk, i) - 1, bound)
-    return where_equal(outside, 1) != 0
-
-
-@lean_kernel
-def _lag_of(values: np.ndarray, at: int, place: int, progress: np.ndarray) -> int:
-    """A lag at which ``values[at]`` is found again: the latest lag, or the least. Else 0."""
-    if progress[_LAG] and values[at - progress[_LAG]] == values[at]:
-        return progress[_LAG]
-    progress[_SEARCHED] = max(progress[_SEARCHED], place)
-    for back in range(0, _REACH if progress[_SEARCHED] < place + _CREDIT else SLOTS, SLOTS):
-        progress[_SEARCHED] += SLOTS * (back > 0)
-        equal = where_equal(load_within(values, at - back - SLOTS), values[at])
-        if equal:
-            progress[_LAG] = back + np.int64(leading_zeros(equal)) - (63 - SLOTS)
-            return progress[_LAG]
-    return 0
-
-
-@lean_kernel
-def _pin(pins: np.ndarray, value: np.uint64) -> None:
-    """Move the value to the front. If it is new, the last one drops out."""
-    moving = value
-    for i in range(len(pins)):
-        pins[i], moving = moving, pins[i]
-        if moving == value:
-            break
-
-
-@lean_kernel
-def _scan(
+def _note_events(
+    events: np.ndarray,
     values: np.ndarray,
+    base: int,
     top: np.uint64,
-    table: np.ndarray,
-    pins: np.ndarray,
-    progress: np.ndarray,
-    ends: np.ndarray,
-    commons: np.ndarray,
-    lags: np.ndarray,
-    nears: np.ndarray,
+    trails: tuple[np.ndarray, ...],
 ) -> None:
-    """Take the values after the first ``_REACH``, which are those that came before."""
-    hits, pause = on_stack(_CHUNK, np.int64), top // np.uint64(_BURST_DENSITY)
-    base, start = progress[_SEEN] - _REACH, _REACH
-    warm(table, len(values) - start)
-    while start < len(values):
-        end = min(start + _CHUNK - (base + start) % _CHUNK, len(values))
-        chunk = values[start:end]
-        for hit in range(_look_up(chunk, table, hits)):
-            at = start + hits[hit]
-            value, place = np.uint64(values[at]), np.uint64(base + at)
-            if value and value != top:
-                _pin(pins, value)
-                note(commons[value % np.uint64(_ROWS - 1)], value, place, pause)
-                lag = _lag_of(values, at, base + at, progress)
-                if lag:
-                    row = min(lag, _ROWS // 2 + lag % (_ROWS // 2 - 1))
-                    note(lags[row], np.uint64(lag), place, pause)
-                    for row, window in enumerate(_WINDOWS):
-                        if lag <= window:
-                            note(nears[row], np.uint64(window), place, pause >> np.uint64(row))
-        for i in range(len(chunk) if _may_have_an_end(chunk, top) else 0):
-            value = np.uint64(chunk[i])
-            if not value or value == top:
-                note(ends[1 if value else 0], value, np.uint64(base + start + i), pause)
-        for i in range(len(pins) if (base + end) % _CHUNK == 0 else 0):
-            table[pins[i] & np.uint64(len(table) - 1)] = pins[i]
-        start = end
-    progress[_SEEN] = base + start
+    """``values[0]`` is at the place ``base``."""
+    (ends, commons, lags, nears), pause = trails, top // np.uint64(_BURST_DENSITY)
+    for i in range(len(events)):
+        value, lag = np.uint64(values[events[i, 0]]), events[i, 1]
+        place = np.uint64(base + events[i, 0])
+        if not value or value == top:
+            note(ends[1 if value else 0], value, place, pause)
+            continue
+        note(commons[value % np.uint64(_ROWS - 1)], value, place, pause)
+        if lag:
+            row = min(lag, _ROWS // 2 + lag % (_ROWS // 2 - 1))
+            note(lags[row], np.uint64(lag), place, pause)
+            for row, window in enumerate(_WINDOWS):
+                if lag <= window:
+                    note(nears[row], np.uint64(window), place, pause >> np.uint64(row))
+
+
+class _Fresh(NamedTuple):
+    """A lookup that started afresh, and the events that it has shown up to ``end``."""
+
+    lookup: Lookup
+    events: np.ndarray
+    end: int
 
 
 class Recent(Accumulator):
     id = "whole/recent"
+    prepares = True
 
     def __init__(self, whole: Whole, effort: int) -> None:
-        self._whole = whole
+        self._whole, self._top = whole, whole.cells - 1
+        self._period = WIDEST // whole.dtype.itemsize
         most = 1 << (whole.cells // _CELLS_A_SLOT).bit_length() - 1
         slots = min(_SLOTS_AT_EFFORT[effort], most)
         self.state = {
             "table": np.zeros(slots, whole.dtype),
-            "pins": np.zeros(_PINS, np.uint64),
-            "progress": np.zeros(_SEARCHED + 1, np.int64),
+            "pins": np.zeros(PINS, np.uint64),
+            "progress": np.zeros(_SEARCH + 2, np.int64),
             "ends": new_trails(2),
             "commons": new_trails(_ROWS),
             "lags": new_trails(_ROWS),
             "nears": new_trails(len(_WINDOWS)),
-            "tail": np.zeros(_REACH, whole.dtype),
+            "tail": np.zeros(REACH, whole.dtype),
         }
 
+    def prepare(self, block: Block) -> None:
+        self._fresh_in(block)
+
     def feed(self, block: Block) -> None:
-        *arrays, tail = self.state.values()
         values, progress = self._whole.values(block), self.state["progress"]
         if not progress[_SEEN]:
             progress[_ORIGIN] = block.offset
-        seam = np.concatenate([tail, values[:_REACH]])
-        for stretch in (seam, values) if len(values) > _REACH else (seam,):
-            _scan(stretch, np.uint64(self._whole.cells - 1), *arrays)
-            tail[:] = stretch[-_REACH:]
+        self._take(np.concatenate([self.state["tail"], values[:REACH]]))
+        if len(values) > REACH:
+            self._take(values, block)
+
+    @property
+    def _lookup(self) -> Lookup:
+        return Lookup(self.state["table"], self.state["pins"], self.state["progress"][_SEARCH:])
+
+    def _take(self, values: np.ndarray, block: Block | None = None) -> None:
+        """Take the values after the first ``REACH``, which are those that came before."""
+        progress, lookup = self.state["progress"], self._lookup
+        base, start = int(progress[_SEEN]) - REACH, REACH
+        while start < len(values):
+            if left := (REACH - base - start) % self._period:
+                events, start = lookup.events(values[: start + left], start, base, self._top)
+                self._note(events, values, base)
+            else:
+                first = start - REACH
+                rest = values[first:]
+                fresh = self._fresh_in(block) if block and not first else self._fresh(rest)
+                lookup.take_over(fresh.lookup, base + first)
+                self._note(fresh.events, rest, base + first)
+                start = first + fresh.end
+        progress[_SEEN], self.state["tail"][:] = base + start, values[-REACH:]
+
+    def _fresh_in(self, block: Block) -> _Fresh:
+        return block.shared(self, lambda: self._fresh(self._whole.values(block)))
+
+    def _fresh(self, values: np.ndarray) -> _Fresh:
+        lookup = self._lookup.anew(values)
+        return _Fresh(lookup, *lookup.events(values[: REACH + self._period], REACH, 0, self._top))
+
+    def _note(self, events: np.ndarray, values: np.ndarray, base: int) -> None:
+        if len(events):
+            trails = tuple(self.state[name] for name in _TRAILS)
+            _note_events(events, values, base, np.uint64(self._top), trails)
 
     @property
     def merges(self) -> bool:

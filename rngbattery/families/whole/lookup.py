@@ -1,0 +1,159 @@
+"""The table of recent values, and the events that it shows: ends, and values that came again.
+
+A value that was hit is pinned in the table, so that all its later returns are hits too.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...native.jit import (
+    SLOTS,
+    address_of,
+    exceeds,
+    leading_zeros,
+    lean_kernel,
+    load_within,
+    on_stack,
+    prefetch,
+    rarely,
+    where_equal,
+)
+from ..kit.warming import warm
+
+#: The longest lag that is looked for.
+REACH = 1 << 14
+
+PINS = 24
+
+_CHUNK = 512
+_UNROLLED = 16
+_MOST_EVENTS = 1 << 12
+
+#: The search for lags may run this many values ahead of the stream; then it keeps to near lags.
+_CREDIT = 1 << 22
+
+_LAG, _SEARCHED = range(2)
+
+
+class Lookup(NamedTuple):
+    """``search`` has the latest lag, and the place that the search for lags has run ahead to."""
+
+    table: np.ndarray
+    pins: np.ndarray
+    search: np.ndarray
+
+    def anew(self, values: np.ndarray) -> "Lookup":
+        """One like it that knows only the first ``REACH`` values, as from place 0."""
+        fresh = Lookup(*map(np.zeros_like, self))
+        _look_up(values[:REACH], fresh.table, np.empty(REACH, np.int64))
+        return fresh
+
+    def take_over(self, other: "Lookup", later: int) -> None:
+        """Go on from where another is, whose place 0 is so much ``later``."""
+        for ours, theirs in zip(self, other, strict=True):
+            ours[:] = theirs
+        self.search[_SEARCHED] += later
+
+    def events(self, values: np.ndarray, start: int, base: int, top: int) -> tuple[np.ndarray, int]:
+        """Rows (index, lag or 0) for the values from ``start``, and where room ran out for them.
+
+        ``values[0]`` is at the place ``base``, and ``start`` is at least ``REACH``.
+        """
+        events = np.empty((_MOST_EVENTS, 2), np.int64)
+        count, end = _scan(values, start, base, np.uint64(top), *self, events)
+        return events[:count], end
+
+
+@lean_kernel
+def _look_up(chunk: np.ndarray, table: np.ndarray, hits: np.ndarray) -> int:
+    """Enter the values in the table, and list those that were there. Returns how many."""
+    mask, found = np.uint64(len(table) - 1), 0
+    whole = len(chunk) - len(chunk) % _UNROLLED
+    ahead = address_of(chunk) + 4 * _CHUNK * chunk.itemsize
+    for first in range(0, whole, _UNROLLED):
+        prefetch(ahead + first * chunk.itemsize)
+        prefetch(ahead + (first + _UNROLLED // 2) * chunk.itemsize)
+        for k in range(_UNROLLED):
+            value = chunk[np.uint64(first + k)]
+            slot = np.uint64(value) & mask
+            if rarely(table[slot] == value):
+                hits[found] = first + k
+                found += 1
+            table[slot] = value
+    for i in range(whole, len(chunk)):
+        slot = np.uint64(chunk[i]) & mask
+        hits[found] = i
+        found += table[slot] == chunk[i]
+        table[slot] = chunk[i]
+    return found
+
+
+@lean_kernel
+def _may_have_an_end(chunk: np.ndarray, top: np.uint64) -> bool:
+    """Less 1, both 0 and ``top`` are above all the other values."""
+    if len(chunk) < _CHUNK:
+        return True
+    bound = top - np.uint64(2)
+    outside = exceeds(load_within(chunk, 0) - 1, bound)
+    for i in range(SLOTS, _CHUNK, SLOTS):
+        outside = outside | exceeds(load_within(chunk, i) - 1, bound)
+    return where_equal(outside, 1) != 0
+
+
+@lean_kernel
+def _lag_of(values: np.ndarray, at: int, place: int, search: np.ndarray) -> int:
+    """A lag at which ``values[at]`` is found again: the latest lag, or the least. Else 0."""
+    if search[_LAG] and values[at - search[_LAG]] == values[at]:
+        return search[_LAG]
+    search[_SEARCHED] = max(search[_SEARCHED], place)
+    for back in range(0, REACH if search[_SEARCHED] < place + _CREDIT else SLOTS, SLOTS):
+        search[_SEARCHED] += SLOTS * (back > 0)
+        equal = where_equal(load_within(values, at - back - SLOTS), values[at])
+        if equal:
+            search[_LAG] = back + np.int64(leading_zeros(equal)) - (63 - SLOTS)
+            return search[_LAG]
+    return 0
+
+
+@lean_kernel
+def _pin(pins: np.ndarray, value: np.uint64) -> None:
+    """Move the value to the front. If it is new, the last one drops out."""
+    moving = value
+    for i in range(len(pins)):
+        pins[i], moving = moving, pins[i]
+        if moving == value:
+            break
+
+
+@lean_kernel
+def _scan(
+    values: np.ndarray,
+    start: int,
+    base: int,
+    top: np.uint64,
+    table: np.ndarray,
+    pins: np.ndarray,
+    search: np.ndarray,
+    events: np.ndarray,
+) -> tuple[int, int]:
+    hits, count = on_stack(_CHUNK, np.int64), 0
+    warm(table, len(values) - start)
+    while start < len(values) and count + _CHUNK <= len(events):
+        end = min(start + _CHUNK - (base + start) % _CHUNK, len(values))
+        chunk = values[start:end]
+        for hit in range(_look_up(chunk, table, hits)):
+            at = start + hits[hit]
+            value = np.uint64(values[at])
+            if value and value != top:
+                _pin(pins, value)
+                events[count, 0], events[count, 1] = at, _lag_of(values, at, base + at, search)
+                count += 1
+        for i in range(len(chunk) if _may_have_an_end(chunk, top) else 0):
+            if not chunk[i] or np.uint64(chunk[i]) == top:
+                events[count, 0], events[count, 1] = start + i, 0
+                count += 1
+        for i in range(len(pins) if (base + end) % _CHUNK == 0 else 0):
+            table[pins[i] & np.uint64(len(table) - 1)] = pins[i]
+        start = end
+    return count, start
