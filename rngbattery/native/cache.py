@@ -11,7 +11,7 @@ import os
 import pickle
 import sys
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from pathlib import Path
 from typing import Any
 
@@ -36,7 +36,7 @@ _SETTINGS = (
 )
 
 
-def path_of(name: str, fingerprint: bytes, signature: str) -> Path:
+def path_of(name: str, fingerprint: bytes, signature: Hashable) -> Path:
     """``fingerprint`` is a digest of the kernel's code."""
     key = repr((signature, linking.processor(), _toolchain())).encode()
     return _folder() / f"{name}-{hashlib.sha256(fingerprint + key).hexdigest()[:24]}.nbc"

@@ -1,12 +1,13 @@
 """numba's compiler, which is imported only when a kernel is not in the cache."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numba
 
 from ..errors import InputError
 from .linking import Code
+from .signatures import ArrayKind
 
 _DOCUMENTED = ("nogil", "error_model")
 
@@ -21,11 +22,20 @@ def dispatcher(function: Callable[..., Any], options: Mapping[str, Any]) -> Any:
     return numba.njit(**kept)(function)
 
 
-def compile_for(function: Any, args: Sequence[Any]) -> Any:
-    """numba's record of a dispatcher's code for arguments like these."""
-    signature = tuple(numba.typeof(value) for value in args)
-    function.compile(signature)
-    return function.overloads[signature]
+def compile_for(function: Any, signature: Any) -> Any:
+    """numba's record of a dispatcher's code for the ``signature_of`` some arguments."""
+    types = tuple(map(_type_of, signature))
+    function.compile(types)
+    return function.overloads[types]
+
+
+def _type_of(kind: Any) -> Any:
+    if isinstance(kind, ArrayKind):
+        element = numba.from_dtype(kind.dtype)
+        return numba.types.Array(element, kind.dimensions, kind.order, not kind.is_writable)
+    if isinstance(kind, tuple):
+        return numba.types.BaseTuple.from_types([*map(_type_of, kind)])
+    return numba.types.none if kind is None else numba.from_dtype(kind)
 
 
 def code_of(compiled: Any) -> Code | None:

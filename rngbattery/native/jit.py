@@ -12,14 +12,19 @@ import os
 import threading
 import types
 from collections.abc import Callable, Hashable
+from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from . import on_compile
-from .signatures import kind_of, name_of
+from .processes import COMPILERS
+from .signatures import kind_of, signature_of
+
+if TYPE_CHECKING:
+    from .linking import Code
 
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _LOCK = threading.RLock()
@@ -70,7 +75,8 @@ class Kernel:
         self.function = function
         self._options = {**_OPTIONS, "_nrt": allocates}
         self._by_kinds: dict[Hashable, Callable[..., Any]] = {}
-        self._by_signature: dict[str, Callable[..., Any]] = {}
+        self._by_signature: dict[Hashable, Callable[..., Any]] = {}
+        self._locks: dict[Hashable, threading.Lock] = {}
         functools.update_wrapper(self, function)
 
     def __call__(self, *args: Any) -> Any:
@@ -121,23 +127,44 @@ class Kernel:
 
         return dispatcher(self._bound(), {**self._options, "no_cpython_wrapper": True})
 
-    def _compiled_for(self, args: tuple[Any, ...]) -> Callable[..., Any]:
-        from . import cache
+    def code_for(self, signature: Hashable, fingerprint: bytes) -> "Code | None":
+        """Compile it for another process, unless that has other code under this name."""
+        from . import compiler
 
-        signature = name_of(args)
-        with _LOCK:
+        if fingerprint != self._fingerprint:
+            return None
+        function = compiler.dispatcher(self._bound(), self._options)
+        return compiler.code_of(compiler.compile_for(function, signature))
+
+    def _compiled_for(self, args: tuple[Any, ...]) -> Callable[..., Any]:
+        signature = signature_of(args)
+        with self._locks.setdefault(signature, threading.Lock()):
             if signature not in self._by_signature:
-                path = cache.path_of(self.function.__name__, self._fingerprint, signature)
-                self._by_signature[signature] = cache.load(path) or self._compile(args, path)
+                self._by_signature[signature] = self._load_or_compile(signature)
             return self._by_signature[signature]
 
-    def _compile(self, args: tuple[Any, ...], path: Path) -> Callable[..., Any]:
+    def _load_or_compile(self, signature: Hashable) -> Callable[..., Any]:
+        from . import cache, linking
+
+        with _LOCK:
+            path = cache.path_of(self.function.__name__, self._fingerprint, signature)
+            if function := cache.load(path):
+                return function
+            while on_compile:
+                on_compile.pop()()
+        code = COMPILERS.call(functools.partial(self.code_for, signature, self._fingerprint))
+        with _LOCK:
+            if code:
+                with suppress(Exception):  # as with a damaged file, that only costs a compile
+                    function = linking.link(code)
+                    cache.save(path, lambda: code)
+            return function or self._compile(signature, path)
+
+    def _compile(self, signature: Hashable, path: Path) -> Callable[..., Any]:
         from . import cache, compiler
 
         function = compiler.dispatcher(self._bound(), self._options)
-        while on_compile:
-            on_compile.pop()()
-        compiled = compiler.compile_for(function, args)
+        compiled = compiler.compile_for(function, signature)
         cache.save(path, functools.partial(compiler.code_of, compiled))
         return function
 

@@ -1,13 +1,20 @@
 """Telling apart the kinds of argument that a kernel is compiled for, as numba would."""
 
 from collections.abc import Hashable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 _ROWS, _COLUMNS, _WRITABLE = 0x1, 0x2, 0x400  # numpy's flags
 _TELLING = _ROWS | _COLUMNS | _WRITABLE
 _PLAIN = (bool, int, float, complex, type(None), np.bool_, np.number)
+
+
+class ArrayKind(NamedTuple):
+    dtype: np.dtype
+    dimensions: int
+    order: str
+    is_writable: bool
 
 
 def kind_of(value: Any) -> Hashable:
@@ -20,14 +27,14 @@ def kind_of(value: Any) -> Hashable:
     return tuple(map(kind_of, value)) if kind is tuple else kind
 
 
-def name_of(value: Any) -> str:
-    """The kind of an argument, in words that are the same in every process."""
+def signature_of(value: Any) -> Hashable:
+    """The kind of an argument, in a form that pickles and prints the same in every process."""
     if isinstance(value, np.ndarray):
         order = "C" if value.flags.c_contiguous else "F" if value.flags.f_contiguous else "A"
-        return f"{value.dtype.descr}{value.ndim}{order}{value.flags.writeable}"
+        return ArrayKind(value.dtype, value.ndim, order, value.flags.writeable)
     if type(value) is tuple:
-        return f"({', '.join(map(name_of, value))})"
+        return tuple(map(signature_of, value))
     if not isinstance(value, _PLAIN):
         raise TypeError(f"a kernel takes arrays, numbers and tuples, not {type(value).__name__}")
     kind: Any = kind_of(value)
-    return "None" if value is None else np.dtype(kind).str
+    return None if value is None else np.dtype(kind)

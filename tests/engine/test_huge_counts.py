@@ -123,7 +123,7 @@ class Draw:
         chances = -np.exp((np.array(edges[:-1]) - 1) * log_miss) * np.expm1(
             np.diff(edges) * log_miss
         )
-        state["counts"][gap._IN_USE[len(chances) - 1 :: -1]] = self.counts(
+        state["counts"][gap.IN_USE[len(chances) - 1 :: -1]] = self.counts(
             count - 2**16, chances[::-1]
         )
 

@@ -4,7 +4,9 @@ import os
 import threading
 import time
 from contextlib import closing
+from dataclasses import replace
 from functools import partial
+from itertools import chain
 
 import numpy as np
 import pytest
@@ -15,16 +17,19 @@ from rngbattery.engine import sample
 from rngbattery.engine.crew import Crew
 from rngbattery.engine.dealer import Dealer, stripes_of
 from rngbattery.engine.plan import STRIPE, Plan
+from rngbattery.engine.reader import block_at
 from rngbattery.engine.run import Watch, conclude, read, run
+from rngbattery.engine.spread import spread_of
 from rngbattery.engine.tester import Tester
 from rngbattery.engine.twins import Twins
 from rngbattery.engine.unit_arrays import new_accumulators
 from rngbattery.families.base import Accumulator, Evidence, Unit
-from rngbattery.families.block import Block
+from rngbattery.families.block import WIDEST, Block
+from rngbattery.families.gap.family import Gaps
 from rngbattery.families.kit.probes import SampleProbe
 from rngbattery.families.serial.family import Cover
 from rngbattery.layout import Layout
-from rngbattery.sizes import MIB
+from rngbattery.sizes import GIB, MIB
 from rngbattery.sources.open import open_input
 from rngbattery.sources.options import InputOptions
 
@@ -118,22 +123,75 @@ def test_twins_count_what_one_unit_would(tmp_path, options):
     assert piped(path, plan_of(4, only), **options) == alone
 
 
+def tasks_of(units, layout, threads, blocks):
+    dealer = Dealer(units, replace(spread_of(plan_of(threads), layout, threads), copies=1), None)
+    return [[*some.values()] for block in blocks for some in dealer.tasks(block)]
+
+
+def statistics(units):
+    items = [item for unit in units for item in unit.evidence() if isinstance(item, Evidence)]
+    return {item.id: (item.bytes, item.statistic, item.details) for item in items}
+
+
 @pytest.mark.parametrize(
-    ("layout", "is_stuck"), [(Layout(), False), (Layout(), True), (Layout(64, 53), False)]
+    ("layout", "is_stuck"),
+    [(Layout(), False), (Layout(), True), (Layout(8, 8), False), (Layout(64, 53), False)],
 )
 def test_a_wide_block_counts_as_its_stripes_do(layout, is_stuck):
-    data = good(4 * STRIPE)
+    data = good(spread_of(plan_of(1), layout, 1).block)
     if is_stuck:
         data[MIB + 5 : 15 * MIB] = 0
-    block, seen = Block(data, layout, 240 * MIB), []
+    block, seen = Block(data, layout, 2 * GIB), []
     for blocks in ([block], stripes_of(block)):
         units = new_accumulators(find_battery("default"), layout)
-        dealer = Dealer(units, 1, None)
-        for feed in (feed for one in blocks for feed in dealer.feeds(one).values()):
-            feed()
-        items = [item for unit in units for item in unit.evidence() if isinstance(item, Evidence)]
-        seen.append({item.id: (item.bytes, item.statistic, item.details) for item in items})
+        for task in chain(*tasks_of(units, layout, 1, blocks)):
+            task()
+        seen.append(statistics(units))
     assert seen[0] == seen[1] != {}
+
+
+@pytest.mark.parametrize("width", [32, 64])
+@pytest.mark.parametrize("flaw", [None, "rare", "crowded"])
+def test_blocks_that_are_prepared_in_any_order_count_as_they_would_unprepared(width, flaw):
+    layout = Layout(width, width)
+    values = good(2 * WIDEST, dtype=layout.dtype)
+    if flaw == "rare":
+        values[5::300_001], values[9::1_000_003] = 0xDEADBEEF, 0
+        values[len(values) // 2 + 7] = values[len(values) // 2 - 90]
+    elif flaw == "crowded":  # many events, and most values of 16 bits never come
+        values &= ~layout.dtype.type(0x0FF0)
+        values[100::200] = values[97::200]
+    halves = [values.view(np.uint8)[at : at + WIDEST] for at in (0, WIDEST)]
+    battery, seen = find_battery("default").select(["whole/recent", "gap/*low16", "repeat"]), []
+    for threads in (1, 8):
+        units = new_accumulators(battery, layout)
+        blocks = [Block(half, layout, n * WIDEST) for n, half in enumerate(halves)]
+        first, feeds, second, later_feeds = tasks_of(units, layout, threads, blocks)
+        assert len(first) == len(second) == (3 if threads > 1 else 0)
+        for task in chain(second, first, feeds, later_feeds):
+            task()
+        gaps = [unit.totals().tolist() for unit in units if isinstance(unit, Gaps)]
+        (recent,) = (unit for unit in units if unit.id == "whole/recent")
+        seen.append((statistics(units), gaps, [a.tolist() for a in recent.state.values()]))
+    assert seen[0] == seen[1]
+
+
+def test_a_long_run_is_the_same_in_stripes_and_in_the_widest_blocks(tmp_path):
+    values = good(7 * WIDEST + 12344, dtype=np.uint32)
+    values[-WIDEST // 2 :: 50_009] = 0xDEADBEEF
+    path, only = written(tmp_path, values), ["whole/recent", "gap/as64", "serial/bits", "repeat"]
+    narrow = piped(path, plan_of(1, only, block_size=STRIPE // 2))
+    assert "0xdeadbeef" in str(narrow)
+    assert filed(path, plan_of(8, only)) == piped(path, plan_of(2, only)) == narrow
+
+
+def test_blocks_end_at_every_doubling_from_any_stripe():
+    for start in (0, 13 * STRIPE, 33 * STRIPE):
+        ends = [start]
+        while ends[-1] < GIB:
+            ends.append(ends[-1] + block_at(ends[-1], WIDEST))
+        assert {1 << power for power in range(10, 31) if 1 << power > start} <= set(ends)
+        assert ends[-1] - ends[-2] == WIDEST
 
 
 class Sums(Accumulator):

@@ -18,7 +18,7 @@ from rngbattery.layout import Layout
 def test_gaps_over_many_chunks():
     data, layout = lopsided(600_010, 1), Layout(16, 16)
     unit = feed(gap._low_bits(Lane(layout, 16), 16), data, [1, 4098], layout)
-    cells = np.searchsorted(gap._EDGES, naive.gaps(data.view("<u2").tolist()), "right") - 1
+    cells = np.searchsorted(gap.EDGES, naive.gaps(data.view("<u2").tolist()), "right") - 1
     assert as_counter(unit.totals()) == Counter(cells.tolist())
 
 
@@ -28,7 +28,7 @@ def test_gap_counts(seed, places):
     unit = feed(
         gap._low_bits(Lane(Layout(16, 16), 16), 16), values.view("u1"), places, Layout(16, 16)
     )
-    cells = np.searchsorted(gap._EDGES, naive.gaps(values.tolist()), "right") - 1
+    cells = np.searchsorted(gap.EDGES, naive.gaps(values.tolist()), "right") - 1
     assert as_counter(unit.totals()) == Counter(cells.tolist())
 
 

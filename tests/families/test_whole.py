@@ -16,7 +16,7 @@ from rngbattery.families.kit.lanes import Lane
 from rngbattery.families.kit.matches import Matches
 from rngbattery.families.kit.wholes import Whole
 from rngbattery.families.serial.family import Cover
-from rngbattery.families.whole import narrow, recent, trails, unaligned
+from rngbattery.families.whole import lookup, narrow, recent, trails, unaligned
 from rngbattery.layout import Layout
 from rngbattery.sizes import MIB
 
@@ -76,7 +76,7 @@ def test_the_trails_are_the_planted_ones_wherever_the_blocks_are_cut(seed, place
 def test_hits_of_a_good_source_come_as_often_as_the_law_takes_them_to():
     unit = recent.Recent(WORDS, 1)
     table, hits = unit.state["table"], np.empty(MIB, np.int64)
-    found = sum(recent._look_up(good(4 * MIB, seed, np.uint32), table, hits) for seed in range(16))
+    found = sum(lookup._look_up(good(4 * MIB, seed, np.uint32), table, hits) for seed in range(16))
     due = 16 * MIB * len(table) / 2**32
     assert abs(found - due) < 4 * math.sqrt(due)
 
@@ -109,6 +109,27 @@ def test_a_dozen_in_a_million_fail_a_petabyte_into_a_run(fault, test, words):
     assert found.log10_p < -13
     assert words in found.finding().text
     assert f"last at offset {PETABYTE + 4 * spots[-1]:,}" in found.finding().text
+
+
+@pytest.mark.parametrize(
+    ("fault", "test"), [(0xDEADBEEF, "common"), (0, "ends"), (1, "lag"), (600, "lag")]
+)
+def test_a_dozen_in_a_million_fail_though_the_table_starts_afresh_among_them(fault, test):
+    unit, before = recent.Recent(WORDS, 1), PETABYTE - 2 * MIB
+    unit.feed(Block(good(MIB, 9), Layout()))
+    unit.state["progress"][recent._SEEN] = before // 4
+    unit.feed(Block(planted(fault)[0], Layout(), before))
+    assert by_name(unit)[test].log10_p < -13
+
+
+def test_no_lag_is_lost_where_the_table_starts_afresh():
+    unit, values, lag = recent.Recent(WORDS, 1), good(MIB, 3, np.uint32), 5000
+    spots = lookup.REACH + np.arange(-10, 10)
+    values[spots] = values[spots - lag]
+    unit.feed(Block(values.view(np.uint8), Layout()))
+    slots = values % len(unit.state["table"])
+    kept = sum(slots[spot] not in slots[spot - lag + 1 : spot] for spot in spots)
+    assert rows(unit.state["lags"])[lag] == kept > 10
 
 
 def test_a_dozen_repeats_at_changing_lags_fail_a_petabyte_into_a_run():

@@ -13,8 +13,8 @@ import numpy as np
 import pytest
 from numba.core.codegen import CodeLibrary
 
-from rngbattery.native import cache, jit, linking
-from rngbattery.native.signatures import kind_of, name_of
+from rngbattery.native import cache, compiler, jit, linking
+from rngbattery.native.signatures import kind_of, signature_of
 
 
 def total(values):
@@ -131,7 +131,8 @@ def test_arguments_share_code_only_where_numba_gives_them_one_type():
     numbers = [1, 1 << 63, True, 1.0, np.uint64(1), np.int64(1), np.uint8(1), np.float32(1)]
     for one, other in combinations([*arrays, *numbers, None, (1, 2), (1, 2.0), (fixed,)], 2):
         is_one_type = numba.typeof(one) == numba.typeof(other)
-        assert (name_of(one) == name_of(other)) == is_one_type
+        assert (repr(signature_of(one)) == repr(signature_of(other))) == is_one_type
+        assert compiler._type_of(signature_of(one)) == numba.typeof(one)
         assert is_one_type or kind_of(one) != kind_of(other)
 
 
