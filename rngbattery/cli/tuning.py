@@ -31,13 +31,6 @@ def _tune_heap(libc: ctypes.CDLL) -> None:
     libc.mallopt(_M_ARENA_MAX, 1)
     libc.mallopt(_M_MMAP_THRESHOLD, _LARGE)
     libc.mallopt(_M_TRIM_THRESHOLD, 2 * _HEAP)
-    libc.mallopt(_M_MMAP_MAX, 0)
-    libc.malloc.restype = ctypes.c_void_p
-    if start := libc.malloc(ctypes.c_size_t(_HEAP)):
-        first = ctypes.c_void_p(start + -start % _HUGE_PAGE)
-        libc.madvise(first, ctypes.c_size_t(_HEAP - _HUGE_PAGE), _MADV_HUGEPAGE)
-        libc.free(ctypes.c_void_p(start))
-    libc.mallopt(_M_MMAP_MAX, _USUAL_MMAP_MAX)
 
 
 def hasten_exit() -> None:

@@ -48,13 +48,14 @@ def raw_file(source: Source) -> RawFile | None:
 def pieces(
     file: RawFile, crew: Crew, offset: int, limit: int | None, spread: Spread
 ) -> Iterator[Piece]:
-    """The whole blocks from ``offset``, each valid until ``spread.kept + 1`` more are taken.
+    """The whole blocks from ``offset``, each valid until ``spread.kept`` more are taken and
+    another is asked for.
 
     The source itself does not move. A ragged end is left to it, and so is a read that fails.
     """
     start, end = file.place - offset, min(offset + file.left, limit or offset + file.left)
     ahead, block_size = spread.reads, spread.block
-    buffers = buffers_for(spread.kept + 1 + ahead, block_size)
+    buffers = buffers_for(max(spread.kept, 1) + ahead, block_size)
     reads: deque[Shift[Piece | None]] = deque()
     turn = 0
     while True:

@@ -13,12 +13,12 @@ from .plan import STRIPE
 
 ReadInto = Callable[[memoryview], int]
 
-#: It reads so many blocks ahead, or fewer if they are wider than a stripe.
+#: It reads so many more blocks ahead until they are wider than a stripe.
 _READ_AHEAD = 4
 _HUGE_PAGE = 2 * MIB
 
 #: A block that is wider than a stripe holds at most this share of what came before it.
-_GROWTH = 4
+_GROWTH = 16
 
 
 def block_at(offset: int, block_size: int) -> int:
@@ -50,8 +50,8 @@ class Reader:
         self._block_size = block_size
         self._free: queue.SimpleQueue[np.ndarray | None] = queue.SimpleQueue()
         self._full: queue.SimpleQueue[tuple[np.ndarray, int] | None] = queue.SimpleQueue()
-        ahead = max(_READ_AHEAD * STRIPE // max(block_size, STRIPE), 1) if kept else 0
-        self._kept, first = kept, 1 + ahead
+        self._kept, self._ahead = kept, _READ_AHEAD if kept else 0
+        first = 1 + self._ahead
         buffers = buffers_for(first + kept, block_size)
         for buffer in buffers[:first]:
             self._free.put(buffer)
@@ -76,7 +76,7 @@ class Reader:
     def take(self, timeout: float) -> np.ndarray | None:
         """The next block; None at the end or after the timeout. Earlier blocks are given back."""
         if len(self._lent) > self._kept:
-            self._free.put(self._lent.popleft())
+            self._give_back(self._lent.popleft())
         try:
             item = self._full.get(timeout=timeout)
         except queue.Empty:
@@ -100,6 +100,12 @@ class Reader:
             self._free.put(None)
             self._thread.join(0.2)
         return buffer[: size if is_next else 0]
+
+    def _give_back(self, buffer: np.ndarray) -> None:
+        if self._ahead and block_at(self._offset, self._block_size) > STRIPE:
+            self._ahead -= 1
+        else:
+            self._free.put(buffer)
 
     def _read(self) -> None:
         try:
