@@ -64,8 +64,14 @@ def load_all(kind: Kind, spared: tuple[str, ...] = ()) -> dict[str, Any]:
 @functools.cache
 def _entries(kind: Kind) -> list[EntryPoint]:
     """Ours come first, so that a stranger's plugin cannot silently take over a name."""
-    entries = entry_points(group=f"rngbattery.{kind}")
+    entries = _installed().select(group=f"rngbattery.{kind}")
     return sorted(entries, key=lambda entry: not _is_ours(entry))
+
+
+@functools.cache
+def _installed() -> Any:
+    """Each search reads the files of every installed package, so one serves all kinds."""
+    return entry_points()
 
 
 def _is_ours(entry: EntryPoint) -> bool:

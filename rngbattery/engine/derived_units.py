@@ -1,7 +1,7 @@
 """Units at work on a derived stream, with their evidence put back into the source's terms."""
 
 import dataclasses
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -101,7 +101,7 @@ def _in_source(item: Evidence | NotRun, stream: Stream, sample: Block | None) ->
     if isinstance(item, NotRun):
         return NotRun(_id(item.id, stream), f"{item.reason} of its derived stream")
     components = item.components and dataclasses.replace(
-        item.components, label=partial(_label, item.components, stream)
+        item.components, label=partial(_label, item.components.label, stream)
     )
     return dataclasses.replace(
         item,
@@ -114,8 +114,8 @@ def _in_source(item: Evidence | NotRun, stream: Stream, sample: Block | None) ->
     )
 
 
-def _label(components: Components, stream: Stream, index: int) -> Label:
-    label = components.label(index)
+def _label(own: Callable[[int], Label], stream: Stream, index: int) -> Label:
+    label = own(index)
     taps = stream.source_taps(label.bits) if label.bits else ()
     return Label(xor_id(taps), xor_name(taps), taps) if taps else Label(label.id, label.meaning)
 

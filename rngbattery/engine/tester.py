@@ -179,8 +179,7 @@ class Tester:
         return self.crew.start("probe", tasks)
 
     def _evidence_of(self, unit: Accumulator) -> Items:
-        items = unit.evidence()
-        return [*map(self.ledger.secured, items)] if self.spread.looks else items
+        return [*map(self.ledger.secured, unit.evidence())]
 
     def _await_blocks(self, kept: int) -> None:
         """Wait until only so many blocks are in use, and judge each look as soon as it is over."""

@@ -36,6 +36,24 @@ class Remark:
     rule: Rule | None = None
 
 
+@dataclass(frozen=True)
+class _Largest(Components):
+    """The largest of ``count`` components, which is all that a pass lists."""
+
+    count: int = 1
+
+    @classmethod
+    def of(cls, whole: Components) -> Components:
+        if whole.listed > 1:
+            return whole
+        z = whole.z.ravel()
+        first, second = sorted((int(z.argmax()), int(z.argmin())))
+        top, label = second if abs(z[second]) > abs(z[first]) else first, whole.label
+        return cls(
+            z[top : top + 1].copy(), lambda _: label(top), whole.log10_p, whole.share, 1, z.size
+        )
+
+
 class Ledger:
     """The latest word on every test. A test that failed or was suspect keeps its worst look."""
 
@@ -68,9 +86,15 @@ class Ledger:
             self.checkpoints.append(Checkpoint(bytes=position, log10_p=min(adjusted)))
 
     def secured(self, item: Evidence | NotRun) -> Evidence | NotRun:
-        """The item with any finding that may be needed made now, before its unit counts on."""
-        if isinstance(item, NotRun) or _adjusted(item, self._shares) > self._log10_flagged:
+        """The item with any finding that may be needed made now, before its unit counts on.
+
+        One that is sure to pass lets go of its tables, which would fill the memory and the caches.
+        """
+        if isinstance(item, NotRun):
             return item
+        if _adjusted(item, self._shares) > self._log10_flagged:
+            components = item.components and _Largest.of(item.components)
+            return Evidence(**vars(item) | {"finding": _no_finding, "components": components})
         finding = item.finding()
         return replace(item, finding=lambda: finding)
 
@@ -131,7 +155,7 @@ class Ledger:
             verdict=self._verdict(adjusted),
             finding=finding.text if finding else "",
             flaw=finding.flaw if finding else None,
-            component_count=0 if evidence.components is None else evidence.components.z.size,
+            component_count=_count(evidence.components) if evidence.components else 0,
             failed_components=failed,
             components=listed,
             details={**evidence.details, **({} if safe is None else {"log10_p_safe": safe})},
@@ -144,7 +168,7 @@ class Ledger:
     ) -> tuple[tuple[Component, ...], int]:
         """The largest components, and how many fail. None is judged worse than its test."""
         z = components.z.ravel()
-        size, rivals = np.abs(z), rivals * z.size / components.share
+        size, rivals = np.abs(z), rivals * _count(components) / components.share
 
         def verdict(index: int) -> TestVerdict:
             log10_p = components.log10_p(float(size[index]))
@@ -169,6 +193,14 @@ class Ledger:
                 )
             )
         return tuple(listed), failed
+
+
+def _count(components: Components) -> int:
+    return components.count if isinstance(components, _Largest) else components.z.size
+
+
+def _no_finding() -> Finding:
+    raise AssertionError("a test that passes has no finding")
 
 
 def _family(test_id: str) -> str:
