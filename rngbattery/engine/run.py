@@ -128,7 +128,7 @@ def read(
     if stopped != "end" or reader.error is None:
         return Ending(stopped)
     if isinstance(reader.error, InputError):
-        _look_at_the_end(tester)
+        tester.look_at_the_end()
         if tester.ledger.verdict == "fail":  # what came before the bad input already fails
             return Ending("failure", (str(reader.error),))
     if isinstance(reader.error, CutOff):
@@ -142,7 +142,7 @@ def conclude(
     tester: Tester, source: Source, limit: int | None, ending: Ending, hints: Sequence[str] = ()
 ) -> Result:
     """Take the last look, and write the result."""
-    _look_at_the_end(tester)
+    tester.look_at_the_end()
     stopped = ending.stopped
     if stopped == "end" and not tester.position:
         raise InputError(f"{source.name} is empty")
@@ -167,9 +167,3 @@ def _take_blocks(
         if (data := reader.take(POLL_SECONDS)) is not None:
             take(data)
     return "failure"
-
-
-def _look_at_the_end(tester: Tester) -> None:
-    looks = tester.ledger.checkpoints
-    if not tester.at_doubling and not (looks and looks[-1].bytes == tester.position):
-        tester.look()

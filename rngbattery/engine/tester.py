@@ -14,7 +14,7 @@ import numpy as np
 
 from .. import __version__
 from ..batteries import matches
-from ..families.base import Accumulator, Evidence, NotRun, Probe
+from ..families.base import Accumulator, Evidence, NotRun, Probe, Unit
 from ..families.block import ALIGNMENT, Block
 from ..families.sequencer import Sequencer
 from ..layout import Layout
@@ -135,7 +135,7 @@ class Tester:
             self.sample.feed(block)
         self.position += len(data)
         if self.sample.is_complete and self.spread.kept and not self.plan.battery.looks_once:
-            self._probing = self._probing or self._probe()  # they need not wait for their look
+            self._probing = self._probing or self._probe(self._awake())  # ahead of their look
         self._await_blocks(self.spread.kept)
 
     def wait(self) -> None:
@@ -149,11 +149,32 @@ class Tester:
         self.begin_look()
         self.judge()
 
+    def look_at_the_end(self) -> None:
+        """Judge what the last look has not seen: later bytes, or the units that sat it out."""
+        looks = self.ledger.checkpoints
+        if not self.at_doubling and not (looks and looks[-1].bytes == self.position):
+            self.look()
+        elif (resting := self._resting()) and not self.has_failed:
+            self._begin(resting, self._probe(resting))
+            self.judge()
+
     def begin_look(self) -> None:
         """Set a look going, to be judged during a later call. Check ``has_failed`` after each."""
-        probing, self._probing = self._probing or self._probe(), None
+        awake = self._awake()
+        probing, self._probing = self._probing or self._probe(awake), None
+        self._begin(awake, probing)
+
+    def _resting(self) -> set[Unit]:
+        units = {*self.accumulators, *self.probes}
+        resting = {unit for unit in units if self.at_doubling and unit.rests_at(self.position)}
+        return resting if resting < units else set()
+
+    def _awake(self) -> set[Unit]:
+        return {*self.accumulators, *self.probes} - self._resting()
+
+    def _begin(self, units: set[Unit], probing: Shift[Items]) -> None:
         self._gather()
-        tasks = {unit: partial(self._evidence_of, unit) for unit in self.accumulators}
+        tasks = {u: partial(self._evidence_of, u) for u in self.accumulators if u in units}
         shifts = [self.crew.start("look", tasks), probing]
         latest = self._latest
         if self.spread.looks and self.sample.size < self.position:  # its buffer will be reused
@@ -173,9 +194,9 @@ class Tester:
         tasks = self._dealer.gatherings()
         return self.crew.start("gather", tasks) if tasks else None
 
-    def _probe(self) -> Shift[Items]:
+    def _probe(self, units: set[Unit]) -> Shift[Items]:
         sample = self.sample.block()
-        tasks = {probe: partial(probe.examine, sample) for probe in self.probes} if sample else {}
+        tasks = {p: partial(p.examine, sample) for p in self.probes if sample and p in units}
         return self.crew.start("probe", tasks)
 
     def _evidence_of(self, unit: Accumulator) -> Items:

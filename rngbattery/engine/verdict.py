@@ -44,14 +44,11 @@ class _Largest(Components):
 
     @classmethod
     def of(cls, whole: Components) -> Components:
-        if whole.listed > 1:
+        top, label = whole.largest, whole.label
+        if top is None or whole.listed > 1:
             return whole
-        z = whole.z.ravel()
-        first, second = sorted((int(z.argmax()), int(z.argmin())))
-        top, label = second if abs(z[second]) > abs(z[first]) else first, whole.label
-        return cls(
-            z[top : top + 1].copy(), lambda _: label(top), whole.log10_p, whole.share, 1, z.size
-        )
+        z = whole.z[top : top + 1].copy()
+        return cls(z, lambda _: label(top), whole.log10_p, whole.share, count=whole.z.size)
 
 
 class Ledger:
@@ -74,7 +71,7 @@ class Ledger:
         return self._verdict(self.log10_p) if self.checkpoints else "not run"
 
     def record(self, position: int, look: Sequence[Evidence | NotRun]) -> None:
-        """Judge one look."""
+        """Judge one look. A second at the same position, of other tests, joins its checkpoint."""
         families = [_family(item.id) if isinstance(item, Evidence) else None for item in look]
         sizes, adjusted = Counter(families), []
         for item, family in zip(look, families, strict=True):
@@ -82,6 +79,8 @@ class Ledger:
                 adjusted.append(self._record(item, self._shares * sizes[family]))
             elif item.id not in self._entries or self._was_not_run(item.id):
                 self._entries[item.id] = item
+        if self.checkpoints and self.checkpoints[-1].bytes == position:
+            adjusted.append(self.checkpoints.pop().log10_p)
         if adjusted:
             self.checkpoints.append(Checkpoint(bytes=position, log10_p=min(adjusted)))
 

@@ -33,7 +33,7 @@ class Components:
 
     ``log10_p`` maps |z| to a two-sided p and falls as |z| grows. ``share`` is the part of
     the test's false-alarm budget that went to its largest component. The ``listed`` largest
-    are reported even if they pass.
+    are reported even if they pass. ``largest`` is the index of the largest |z|, if that is known.
     """
 
     z: np.ndarray
@@ -41,6 +41,7 @@ class Components:
     log10_p: Callable[[float], float] = log10_normal_two_sided
     share: float = 1.0
     listed: int = 1
+    largest: int | None = None
 
 
 @dataclass(frozen=True)
@@ -106,6 +107,14 @@ class Unit(ABC):
     """The part of a family that one thread runs. Its tests' ids equal or extend its ``id``."""
 
     id: str
+
+    #: Below this many bytes it is judged at 1 KiB, at each fourfold, and wherever the run ends.
+    rests_below: int = 0
+
+    def rests_at(self, position: int) -> bool:
+        """Whether it sits out a look here, should the run go on."""
+        is_between = position.bit_count() == 1 and position.bit_length() % 2 == 0
+        return is_between and position < self.rests_below
 
 
 class Accumulator(Unit):

@@ -105,6 +105,7 @@ class ChosenSample(Accumulator):
 
     def __init__(self, unit_id: str, size: int, effort: int) -> None:
         self.id, self._size, self._effort = unit_id, size, effort
+        self.rests_below = _EVERY_LOOK if self.is_dear and effort < 2 else 0
         self.state = {
             "rows": np.zeros((size + 16 * math.isqrt(size), self.columns), np.uint64),
             "held": np.zeros(1, np.int64),
@@ -174,9 +175,6 @@ class ChosenSample(Accumulator):
         first = self.first_look // 4 if deep else self.first_look
         if reach < first or len(self.rows) < _FEWEST:
             return [NotRun(test_id, f"needs {format_size(first)}") for test_id in self.tests]
-        is_passed_over = self.is_dear and reach.bit_count() == 1 and reach.bit_length() % 2 == 0
-        if is_passed_over and reach < _EVERY_LOOK and not deep:
-            return []
         with turn(2 * self.rows.nbytes, self._effort):
             return self.judge()
 

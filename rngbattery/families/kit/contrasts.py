@@ -93,7 +93,7 @@ class Contrasts:
             statistic=x2,
             log10_p=log10_p,
             finding=lambda: self._finding(top if named else None, x2),
-            components=Components(z, self.label, self.log10_p, parts[0][1], self.listed),
+            components=Components(z, self.label, self.log10_p, parts[0][1], self.listed, top),
             details={"df": df, **details},
             complexity=self.complexity(top if named else None) if log10_p < -2 else 50,
         )

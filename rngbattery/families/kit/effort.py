@@ -14,7 +14,7 @@ from ...sizes import GIB, MIB
 from ..base import Accumulator, Unit
 
 _MOST_SHARED, _TURN = 16 * MIB, threading.Lock()
-_CAUGHT_UP = GIB
+_CAUGHT_UP, _RESTLESS = GIB, 64 * MIB
 
 
 def turn(memory: float, effort: int) -> AbstractContextManager[object]:
@@ -40,6 +40,13 @@ def minor(
 ) -> list[Unit]:
     """Views that the quick battery does without."""
     return _thinned(units, effort, whole, one_in, tapers) if effort else []
+
+
+def resting(units: Sequence[Accumulator], effort: int) -> Sequence[Accumulator]:
+    """Views that cost more to judge than to count in a short run, and seldom fail first."""
+    for unit in units if effort < 2 else ():
+        unit.rests_below = _RESTLESS
+    return units
 
 
 def _thinned(

@@ -66,6 +66,7 @@ class SampleProbe(Probe):
             reach, before, held_before = 2 * sample.offset, sample.offset, held
         else:
             before = 1 << (reach - 1).bit_length() - 1
+            before >>= self.rests_at(before)
             held_before = held * before // reach if before >= ALIGNMENT else 0
         size, size_before = self._size(held, reach), self._size(held_before, before)
         if size_before >= self.least and self._rung(reach) == self._rung(before):

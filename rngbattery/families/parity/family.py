@@ -20,6 +20,7 @@ import numpy as np
 
 from ...layout import Layout
 from ...native.jit import lean_kernel, popcount
+from ...sizes import MIB
 from ..base import Evidence, Family, Unit
 from ..kit.contrasts import xor_contrasts
 from ..kit.explaining import explainer
@@ -68,6 +69,7 @@ class Parities(SampleProbe):
         self._weight, self._words = weight, words
         self.least = 512 * words
         self.rungs = DEAREST if (weight, words) == (4, _WORDS) else DEAR
+        self.rests_below = MIB if effort < 2 and words == _WORDS else 0
         self.step = 4 if words == _FAINT_WORDS else 2  # a doubling seldom widens its span
 
     def test(self, outputs: np.ndarray) -> Evidence:

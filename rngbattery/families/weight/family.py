@@ -36,7 +36,7 @@ from ..base import Accumulator, Evidence, Family, Finding, Label, NotRun, Unit
 from ..block import Block, whole_words
 from ..kit.contrasts import Contrasts
 from ..kit.counting import WordCounter
-from ..kit.effort import major, minor
+from ..kit.effort import major, minor, resting
 from ..kit.explaining import explainer
 from ..kit.lanes import Lane, lanes
 from ..kit.wording import listing
@@ -247,6 +247,7 @@ def build(layout: Layout, effort: int = 1) -> list[Unit]:
         if kept < lane.bits
         for view in _views(lane, f"low{kept}", kept, (8,) if lane.regrouped else (8, 32))
     ]
+    resting([*small[1:], large, *low], effort)
     whole = [view for view in low if view.id in _LOW_BIT_OF_EVERY_OUTPUT]
     whole = whole if effort and given.bits >= 32 else []
     sizes = (16, 32, 64) if given.bits > 8 else (8, 16, 32, 64)

@@ -34,6 +34,7 @@ class Sorted(Probe):
 
     def __init__(self, whole: Whole, effort: int) -> None:
         self._whole, self._effort = whole, effort
+        self.rests_below = _FIRST[effort] if effort < 2 else 0
 
     def examine(self, sample: Block) -> list[Evidence | NotRun]:
         whole, origin = self._whole, sample.offset
