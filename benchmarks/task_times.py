@@ -192,7 +192,7 @@ class _Recorder(Crew):
         kind, number, unit = key
         family = unit.partition("/")[0]
         # Most tasks are too short to be sampled alone, so those that are alike are pooled.
-        self._enter((kind, unit) if kind in ("read", "feed") else (kind, number, family))
+        self._enter((kind, unit) if kind in ("read", "prepare", "feed") else (kind, number, family))
         result = task()
         self.trace.tasks[key] = self._leave()
         return result

@@ -25,11 +25,12 @@ import numpy as np
 
 from ...layout import Layout
 from ...native.jit import kernel
+from ...sizes import MIB
 from ...theory.tails import log10_normal_two_sided
 from ..base import Accumulator, Evidence, Family, Finding, Label, NotRun, Unit
 from ..block import Block, whole_words
 from ..kit.contrasts import Contrasts
-from ..kit.effort import major, minor
+from ..kit.effort import SHORT_START, major, minor
 from ..kit.explaining import explainer
 from ..kit.lanes import Lane, lanes
 from ..kit.wording import field_name
@@ -198,9 +199,12 @@ def build(layout: Layout, effort: int = 1) -> list[Unit]:
     views += [_low_bits(given, kept) for kept in (8, 4, 1) if kept < given.bits]
     # The low bit of wide outputs is so short a stream that it is not thinned.
     whole = [views.pop()] if effort and given.bits >= 16 else []
-    followed = minor([Followed(given)], effort, one_in=4)
+    followed = minor([Followed(given)], effort, 64 * MIB, one_in=4)
     beside = [Beside(lane, effort) for lane in lanes(layout, (8,)) if effort and lane.bits == 8]
-    thinned = [*major(views[:1], effort, tapers=True), *minor(views[1:], effort, tapers=True)]
+    thinned = [
+        *major(views[:1], effort, start=SHORT_START),
+        *minor(views[1:], effort, start=SHORT_START),
+    ]
     return [core, *thinned, *whole, *followed, *beside]
 
 

@@ -1,9 +1,9 @@
 """How much a battery spends: effort 0 is ``quick``, 1 ``default`` and 2 ``deep``.
 
 A family's core views see every byte. Below the deepest effort its other views see the start of
-the stream and then a share of it, and their tests report the bytes that they saw. A view that
-``tapers`` spares the short runs of the default battery: it sees a quarter of that start, and then
-a share that makes up for the rest by 1 GiB.
+the stream and then a share of it, and their tests report the bytes that they saw. A view with a
+``start`` spares the short runs of the default battery: it sees only so much at first, and then a
+share that makes up for the rest by 2 GiB.
 """
 
 import threading
@@ -14,7 +14,10 @@ from ...sizes import GIB, MIB
 from ..base import Accumulator, Unit
 
 _MOST_SHARED, _TURN = 16 * MIB, threading.Lock()
-_CAUGHT_UP, _RESTLESS = GIB, 64 * MIB
+_CAUGHT_UP, _RESTLESS = 2 * GIB, 64 * MIB
+
+#: The ``start`` of most views.
+SHORT_START = 16 * MIB
 
 
 def turn(memory: float, effort: int) -> AbstractContextManager[object]:
@@ -25,10 +28,10 @@ def turn(memory: float, effort: int) -> AbstractContextManager[object]:
     return _TURN if effort < 2 and memory > _MOST_SHARED else nullcontext()
 
 
-def major(units: Sequence[Accumulator], effort: int, tapers: bool = False) -> list[Unit]:
+def major(units: Sequence[Accumulator], effort: int, start: int = 0) -> list[Unit]:
     """Views that every battery has."""
     whole, one_in = (256 * MIB, 16) if effort else (32 * MIB, 128)
-    return _thinned(units, effort, whole, one_in, tapers)
+    return _thinned(units, effort, whole, one_in, start)
 
 
 def minor(
@@ -36,10 +39,10 @@ def minor(
     effort: int,
     whole: int = 256 * MIB,
     one_in: int = 128,
-    tapers: bool = False,
+    start: int = 0,
 ) -> list[Unit]:
     """Views that the quick battery does without."""
-    return _thinned(units, effort, whole, one_in, tapers) if effort else []
+    return _thinned(units, effort, whole, one_in, start) if effort else []
 
 
 def resting(units: Sequence[Accumulator], effort: int) -> Sequence[Accumulator]:
@@ -50,10 +53,10 @@ def resting(units: Sequence[Accumulator], effort: int) -> Sequence[Accumulator]:
 
 
 def _thinned(
-    units: Sequence[Accumulator], effort: int, whole: int, one_in: int, tapers: bool
+    units: Sequence[Accumulator], effort: int, whole: int, one_in: int, start: int
 ) -> list[Unit]:
     for unit in units if effort < 2 else ():
         unit.whole, unit.one_in = whole, one_in
-        if tapers and effort:
-            unit.whole, unit.taper = whole // 4, (_CAUGHT_UP, _CAUGHT_UP // whole)
+        if start and effort:
+            unit.whole, unit.taper = start, (_CAUGHT_UP, _CAUGHT_UP // (whole - start))
     return [*units]

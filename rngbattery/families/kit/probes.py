@@ -21,7 +21,7 @@ _WORK_AT_EFFORT = (1 / 8, 1, 16)
 _EARLY_RUNGS, _LATER_RUNGS = (4 * MIB, 256 * MIB), tuple(16 * GIB << 6 * n for n in range(6))
 
 #: The first two rungs of a dear search, and of one whose reach grows only slowly with its sample.
-DEAR, DEAREST = (4 * MIB, 512 * MIB), (32 * MIB, 512 * MIB)
+DEAR, DEAREST = (4 * MIB, 512 * MIB), (512 * MIB, 512 * MIB)
 
 
 class SampleProbe(Probe):

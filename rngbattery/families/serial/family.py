@@ -27,7 +27,7 @@ from ..base import Accumulator, Evidence, Family, NotRun, Unit
 from ..block import Block
 from ..kit.contrasts import xor_contrasts
 from ..kit.counting import MIN_WORDS, WORD_BITS, WordCounter, count_cover, count_fields
-from ..kit.effort import major, minor, resting
+from ..kit.effort import SHORT_START, major, minor, resting
 from ..kit.explaining import explainer
 from ..kit.lanes import Lane, lanes
 from ..kit.wording import Taps, field_name
@@ -183,10 +183,10 @@ def build(layout: Layout, effort: int = 1) -> list[Unit]:
         regrouped += [Cover(lane), *(Words(lane, name, *fields[name]) for name in names)]
     return [
         Cover(given),
-        *major(views[:2], effort, tapers=True),
-        *minor([Pairs(given)], max(effort, 1), 64 * MIB),
-        *minor(resting(views[2:6], effort), effort, tapers=True),
-        *minor(resting([*views[6:], *regrouped], effort), effort, 64 * MIB, tapers=True),
+        *major(views[:2], effort, start=SHORT_START),
+        *minor([Pairs(given)], max(effort, 1), 64 * MIB, start=32 * MIB),
+        *minor(resting(views[2:6], effort), effort, start=SHORT_START),
+        *minor(resting([*views[6:], *regrouped], effort), effort, 64 * MIB, start=SHORT_START),
     ]
 
 
