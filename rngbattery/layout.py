@@ -1,5 +1,6 @@
 """How outputs lie in a stream of bytes."""
 
+import functools
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
@@ -65,6 +66,11 @@ class Layout:
 
     @property
     def dtype(self) -> "np.dtype":
-        import numpy as np  # not at the top, as --help needs this module
+        return _unsigned(self.width)
 
-        return np.dtype(f"<u{self.size}")
+
+@functools.cache
+def _unsigned(width: int) -> "np.dtype":
+    import numpy as np  # not at the top, as --help needs this module
+
+    return np.dtype(f"<u{width // 8}")

@@ -59,7 +59,7 @@ class Dealer:
         feeds |= {unit: partial(unit.feed, block) for unit in self._alone}
         stripes = stripes_of(block)
         for unit, turn in self._thinned:
-            seen = [stripe for stripe in stripes if _sees(unit, turn, stripe.offset)]
+            seen = _seen(unit, turn, stripes)
             if len(seen) == len(stripes):
                 feeds[unit] = partial(unit.feed, block)
             elif seen:
@@ -82,12 +82,18 @@ def _is_thinned(unit: Accumulator) -> bool:
     return unit.one_in > 1 or unit.needs is not None
 
 
-def _sees(unit: Accumulator, turn: int, offset: int) -> bool:
-    """A thinned unit's id picks its stripes: the load is spread, and ``only`` changes nothing."""
-    if unit.needs is not None and offset >= unit.needs:
-        return False
+def _seen(unit: Accumulator, turn: int, stripes: list[Block]) -> list[Block]:
+    """A thinned unit's id picks its stripes: the load is spread, and ``only`` changes nothing.
+
+    No block crosses a place where the share changes, as those are powers of two.
+    """
+    offset = stripes[0].offset
+    if unit.needs is not None:
+        stripes = [stripe for stripe in stripes if stripe.offset < unit.needs]
+    if offset < unit.whole:
+        return stripes
     one_in = unit.taper[1] if offset < unit.taper[0] else unit.one_in
-    return offset < unit.whole or (offset // STRIPE + turn) % one_in == 0
+    return stripes[-(offset // STRIPE + turn) % one_in :: one_in]
 
 
 def _feed_each(unit: Accumulator, blocks: Sequence[Block]) -> None:

@@ -1,5 +1,6 @@
 """A stretch of the stream, in the shapes that families want."""
 
+import functools
 import threading
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
@@ -32,6 +33,7 @@ ALIGNMENT = 1024
 WIDEST = 32 * MIB
 
 _PAGE, _IN_CACHE = 4096, 1 << 13
+_dtype = functools.cache(np.dtype)  # numpy parses a name anew each time
 _DITHER_KEY = 0x72_6E_67_62_61_74_74_65_72_79
 
 #: SplitMix64 (Steele, Lea and Flood), seeded with the key's low 64 bits.
@@ -56,10 +58,11 @@ class Block:
 
     def shared(self, key: Hashable, make: Callable[[], T]) -> T:
         """Something derived from the block, made once for all the units that ask."""
-        with self._locks.setdefault(key, threading.Lock()):
-            if key not in self._shared:
-                self._shared[key] = make()
-            return self._shared[key]
+        if key not in self._shared:
+            with self._locks.setdefault(key, threading.Lock()):
+                if key not in self._shared:
+                    self._shared[key] = make()
+        return self._shared[key]
 
     def has(self, key: Hashable) -> bool:
         """Whether something ``shared`` has been made."""
@@ -136,7 +139,9 @@ def aligned_zeros(count: int, dtype: Any, page: int = _PAGE) -> np.ndarray:
 
 def whole_words(data: np.ndarray, dtype: Any) -> np.ndarray:
     """Bytes seen as wider integers, without any ragged tail."""
-    return data[: len(data) - len(data) % np.dtype(dtype).itemsize].view(dtype)
+    dtype = _dtype(dtype)
+    ragged = len(data) % dtype.itemsize
+    return (data[:-ragged] if ragged else data).view(dtype)
 
 
 def pack(outputs: np.ndarray, bits: int, shift: int = 0) -> np.ndarray:

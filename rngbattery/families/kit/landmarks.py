@@ -56,7 +56,8 @@ class Landmarks:
 def landmarks(data: np.ndarray, block: Block | None = None) -> Iterator[Landmarks]:
     """In order, and in one part unless they are crowded. ``block`` keeps ``data`` alive."""
     if block:
-        part = block.shared(("landmarks", data.ctypes.data, len(data)), lambda: _part(data, 0))
+        place = None if data is block.data else data.ctypes.data
+        part = block.shared(("landmarks", place, len(data)), lambda: _part(data, 0))
     else:
         part = _part(data, 0)
     yield part
