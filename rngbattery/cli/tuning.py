@@ -8,11 +8,9 @@ import sys
 from ..native.processes import COMPILERS
 from ..sizes import MIB
 
-_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_MMAP_MAX, _M_ARENA_MAX = -1, -3, -4, -8
-_USUAL_MMAP_MAX, _MADV_HUGEPAGE, _HUGE_PAGE = 65536, 14, 2 * MIB
-
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
 _LARGE = 9 * MIB  # above anything that is allocated for each block
-_HEAP = 256 * MIB
+_KEPT_FREE = 512 * MIB
 
 #: Each takes 250 MiB, and compiles once more what kernels share.
 _MOST_COMPILERS = 4
@@ -23,14 +21,12 @@ def tune_process() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(100_000)  # imports make many objects and no garbage
     COMPILERS.allow(_MOST_COMPILERS)
-    if sys.platform == "linux" and hasattr(libc := ctypes.CDLL(None), "gnu_get_libc_version"):
-        _tune_heap(libc)
-
-
-def _tune_heap(libc: ctypes.CDLL) -> None:
-    libc.mallopt(_M_ARENA_MAX, 1)
-    libc.mallopt(_M_MMAP_THRESHOLD, _LARGE)
-    libc.mallopt(_M_TRIM_THRESHOLD, 2 * _HEAP)
+    # Left alone, glibc keeps up to 64 MiB of freed samples for each thread. In one heap that is
+    # not trimmed, every thread reuses what any has freed, with no page faults.
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        mallopt(_M_ARENA_MAX, 1)
+        mallopt(_M_MMAP_THRESHOLD, _LARGE)
+        mallopt(_M_TRIM_THRESHOLD, _KEPT_FREE)
 
 
 def hasten_exit() -> None:

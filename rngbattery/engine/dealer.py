@@ -92,7 +92,7 @@ def _seen(unit: Accumulator, turn: int, stripes: list[Block]) -> list[Block]:
         stripes = [stripe for stripe in stripes if stripe.offset < unit.needs]
     if offset < unit.whole:
         return stripes
-    one_in = unit.taper[1] if offset < unit.taper[0] else unit.one_in
+    one_in = next((one_in for until, one_in in unit.tapers if offset < until), unit.one_in)
     return stripes[-(offset // STRIPE + turn) % one_in :: one_in]
 
 

@@ -165,9 +165,10 @@ class Tester:
         self._begin(awake, probing)
 
     def _resting(self) -> set[Unit]:
-        units = {*self.accumulators, *self.probes}
-        resting = {unit for unit in units if self.at_doubling and unit.rests_at(self.position)}
-        return resting if resting < units else set()
+        """Tests that were asked for by name take every look."""
+        if self.plan.battery.only or not self.at_doubling:
+            return set()
+        return {unit for unit in (*self.accumulators, *self.probes) if unit.rests_at(self.position)}
 
     def _awake(self) -> set[Unit]:
         return {*self.accumulators, *self.probes} - self._resting()
@@ -200,7 +201,8 @@ class Tester:
         return self.crew.start("probe", tasks)
 
     def _evidence_of(self, unit: Accumulator) -> Items:
-        return [*map(self.ledger.secured, unit.evidence())]
+        items = unit.evidence()
+        return [*map(self.ledger.secured, items)] if self.spread.looks else items
 
     def _await_blocks(self, kept: int) -> None:
         """Wait until only so many blocks are in use, and judge each look as soon as it is over."""

@@ -93,7 +93,7 @@ class Ledger:
             return item
         if _adjusted(item, self._shares) > self._log10_flagged:
             components = item.components and _Largest.of(item.components)
-            return Evidence(**vars(item) | {"finding": _no_finding, "components": components})
+            return replace(item, finding=_no_finding, components=components)
         finding = item.finding()
         return replace(item, finding=lambda: finding)
 

@@ -144,8 +144,8 @@ class Accumulator(Unit):
     whole: int = 0
     one_in: int = 1
 
-    #: An offset, and a gentler ``one_in`` that holds until then.
-    taper: tuple[int, int] = (0, 1)
+    #: Rising offsets, each with another ``one_in`` that holds until then.
+    tapers: tuple[tuple[int, int], ...] = ()
 
     @abstractmethod
     def feed(self, block: Block) -> None:

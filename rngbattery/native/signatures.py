@@ -1,7 +1,7 @@
 """Telling apart the kinds of argument that a kernel is compiled for, as numba would."""
 
 from collections.abc import Hashable
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -13,7 +13,7 @@ _PLAIN = (bool, int, float, complex, type(None), np.bool_, np.number)
 class ArrayKind(NamedTuple):
     dtype: np.dtype
     dimensions: int
-    order: str
+    order: Literal["C", "F", "A"]
     is_writable: bool
 
 
@@ -30,8 +30,9 @@ def kind_of(value: Any) -> Hashable:
 def signature_of(value: Any) -> Hashable:
     """The kind of an argument, in a form that pickles and prints the same in every process."""
     if isinstance(value, np.ndarray):
-        order = "C" if value.flags.c_contiguous else "F" if value.flags.f_contiguous else "A"
-        return ArrayKind(value.dtype, value.ndim, order, value.flags.writeable)
+        flags = value.flags
+        order: Any = "C" if flags.c_contiguous else "F" if flags.f_contiguous else "A"
+        return ArrayKind(value.dtype, value.ndim, order, flags.writeable)
     if type(value) is tuple:
         return tuple(map(signature_of, value))
     if not isinstance(value, _PLAIN):

@@ -118,7 +118,7 @@ class Apart(NamedTuple):
     firsts: np.ndarray
 
     @classmethod
-    def count(cls, outputs: np.ndarray, shift: int) -> "Apart":
+    def of(cls, outputs: np.ndarray, shift: int) -> "Apart":
         last, totals = np.zeros(VALUES, np.uint32), np.zeros(CELLS, np.int64)
         firsts = np.empty((VALUES, 2), np.uint32)
         return cls(last, totals, firsts[: count_gaps(outputs, shift, START, last, totals, firsts)])

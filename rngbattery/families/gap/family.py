@@ -81,7 +81,7 @@ class Gaps(Accumulator):
         self._apart(block)
 
     def _apart(self, block: Block) -> Apart:
-        return block.shared(self, lambda: Apart.count(self._values(block), self._shift))
+        return block.shared(self, lambda: Apart.of(self._values(block), self._shift))
 
     def totals(self) -> np.ndarray:
         """The count of gaps from each of the edges to the next."""

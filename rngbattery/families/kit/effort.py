@@ -2,8 +2,8 @@
 
 A family's core views see every byte. Below the deepest effort its other views see the start of
 the stream and then a share of it, and their tests report the bytes that they saw. A view with a
-``start`` spares the short runs of the default battery: it sees only so much at first, and then a
-share that makes up for the rest by 2 GiB.
+``start`` spares the short runs of the default battery: it sees only so much at first, little more
+up to 256 MiB, and then a share that makes up for the rest by 2 GiB.
 """
 
 import threading
@@ -14,10 +14,11 @@ from ...sizes import GIB, MIB
 from ..base import Accumulator, Unit
 
 _MOST_SHARED, _TURN = 16 * MIB, threading.Lock()
-_CAUGHT_UP, _RESTLESS = 2 * GIB, 64 * MIB
+_SHORT_RUN, _CAUGHT_UP = 256 * MIB, 2 * GIB
+_RESTS_BELOW = 64 * MIB
 
 #: The ``start`` of most views.
-SHORT_START = 16 * MIB
+SHORT_START = 32 * MIB
 
 
 def turn(memory: float, effort: int) -> AbstractContextManager[object]:
@@ -48,7 +49,7 @@ def minor(
 def resting(units: Sequence[Accumulator], effort: int) -> Sequence[Accumulator]:
     """Views that cost more to judge than to count in a short run, and seldom fail first."""
     for unit in units if effort < 2 else ():
-        unit.rests_below = _RESTLESS
+        unit.rests_below = _RESTS_BELOW
     return units
 
 
@@ -58,5 +59,6 @@ def _thinned(
     for unit in units if effort < 2 else ():
         unit.whole, unit.one_in = whole, one_in
         if start and effort:
-            unit.whole, unit.taper = start, (_CAUGHT_UP, _CAUGHT_UP // (whole - start))
+            pace = (_CAUGHT_UP - _SHORT_RUN) // (whole - start)
+            unit.whole, unit.tapers = start, ((_SHORT_RUN, 2 * pace), (_CAUGHT_UP, pace))
     return [*units]

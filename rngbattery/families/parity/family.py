@@ -69,7 +69,7 @@ class Parities(SampleProbe):
         self._weight, self._words = weight, words
         self.least = 512 * words
         self.rungs = DEAREST if (weight, words) == (4, _WORDS) else DEAR
-        self.rests_below = MIB if effort < 2 and words == _WORDS else 0
+        self.rests_below = MIB if effort < 2 and weight == 3 else 0
         self.step = 4 if words == _FAINT_WORDS else 2  # a doubling seldom widens its span
 
     def test(self, outputs: np.ndarray) -> Evidence:

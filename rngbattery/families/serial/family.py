@@ -184,9 +184,9 @@ def build(layout: Layout, effort: int = 1) -> list[Unit]:
     return [
         Cover(given),
         *major(views[:2], effort, start=SHORT_START),
-        *minor([Pairs(given)], max(effort, 1), 64 * MIB, start=32 * MIB),
+        *minor([Pairs(given)], max(effort, 1), 64 * MIB, start=SHORT_START),
         *minor(resting(views[2:6], effort), effort, start=SHORT_START),
-        *minor(resting([*views[6:], *regrouped], effort), effort, 64 * MIB, start=SHORT_START),
+        *minor(resting([*views[6:], *regrouped], effort), effort, 64 * MIB, start=16 * MIB),
     ]
 
 

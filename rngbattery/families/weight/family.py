@@ -254,7 +254,7 @@ def build(layout: Layout, effort: int = 1) -> list[Unit]:
     sums: list[Accumulator] = [Remainders(given, size) for size in sizes]
     sums += [Distances()] if layout.bits == layout.width else []
     thinned = minor([view for view in low if view not in whole], effort, start=SHORT_START)
-    thinned += minor(sums, effort, 64 * MIB, start=SHORT_START)
+    thinned += minor(sums, effort, 64 * MIB, start=16 * MIB)
     # Single bytes show slow diffusion soonest, so their view has no shorter start.
     return [
         *major(small[:1], effort),
