@@ -132,7 +132,9 @@ class SimulatedCrew(Crew):
 
     def _piece(self, number: int) -> Piece:
         size = self._sizes[number]
-        return Piece(self._zeros[:size], [0] * (size // STRIPE))
+        return Piece(
+            self._zeros[:size], [0] * (size // STRIPE), self._trace.offsets[number] < STRIPE
+        )
 
     def _steps(self, steps: list[Step]) -> Process:
         for step in steps:

@@ -87,18 +87,18 @@ class Agenda:
     def claim(self, thread: int) -> Task | None:
         """The next task for a thread, if any is ready. Reads come first, as all else awaits them.
 
-        Threads 0 and 1 keep to the earliest look, so that a failure is known as soon as can be.
-        Thread 1 takes the shortest tasks, which are mostly Python, and the others the longest,
-        which are spent in kernels. So they seldom want the GIL at once.
+        Thread 1 keeps to the earliest look, so that a failure is known as soon as can be. It takes
+        the shortest tasks, which are mostly Python. The others take the longest, which are spent in
+        kernels, and some go ahead to the latest look's probes. So they seldom want the GIL at once.
         """
         stream, probes = self._stream, self._probes
         if self._reads:
             return self._reads.pop(0)[-1]
+        if probes and thread % _PROBERS == 0:
+            return probes.pop(bisect_left(probes, (probes[-1][0],)))[-1]
         ready = stream or probes
-        if stream and probes:
-            lead = stream[0][-1].shift.looks - probes[0][-1].shift.looks
-            if (lead >= 0 and thread % _PROBERS == 0) or (lead > 0 and thread == 1):
-                ready = probes
+        if thread == 1 and probes and ready[0][-1].shift.looks > probes[0][-1].shift.looks:
+            ready = probes
         if not ready:
             return None
         return ready.pop(bisect_left(ready, (ready[0][0] + 1,)) - 1 if thread == 1 else 0)[-1]

@@ -31,10 +31,11 @@ class RawFile(NamedTuple):
 
 
 class Piece(NamedTuple):
-    """A block, with the hashes of its whole stripes."""
+    """A block, with the hashes of its whole stripes. If it ``lasts``, its memory is not reused."""
 
     data: np.ndarray
     hashes: list[int]
+    lasts: bool
 
 
 def raw_file(source: Source) -> RawFile | None:
@@ -48,19 +49,22 @@ def raw_file(source: Source) -> RawFile | None:
 def pieces(
     file: RawFile, crew: Crew, offset: int, limit: int | None, spread: Spread
 ) -> Iterator[Piece]:
-    """The whole blocks from ``offset``, each valid until ``spread.kept`` more are taken and
-    another is asked for.
+    """The whole blocks from ``offset``, each valid for as long as a tester may keep it.
 
-    The source itself does not move. A ragged end is left to it, and so is a read that fails.
+    Those of the first stripe last. Its early looks are mostly Python, so a second thread is of use
+    only if it can go on to the later ones. The source itself does not move. A ragged end is left to
+    it, and so is a read that fails.
     """
     start, end = file.place - offset, min(offset + file.left, limit or offset + file.left)
     ahead, block_size = spread.reads, spread.block
     buffers = buffers_for(max(spread.kept, 1) + ahead, block_size)
+    (opening,) = buffers_for(1, STRIPE)
     reads: deque[Shift[Piece | None]] = deque()
     turn = 0
     while True:
         while len(reads) < ahead and offset + (size := block_at(offset, block_size)) <= end:
-            task = partial(_read, file.descriptor, start + offset, buffers[turn][:size], offset)
+            room = opening[offset:] if offset < STRIPE else buffers[turn]
+            task = partial(_read, file.descriptor, start + offset, room[:size], offset)
             reads.append(crew.start("read", {turn: task}))
             offset, turn = offset + size, (turn + 1) % len(buffers)
         if not (reads and (piece := crew.finish(reads.popleft())[0])):
@@ -79,4 +83,4 @@ def _read(descriptor: int, place: int, data: np.ndarray, offset: int) -> Piece |
             return None
         if len(stripe) == STRIPE:
             hashes.append(hash_of_stripe(stripe, offset + at))
-    return Piece(data, hashes)
+    return Piece(data, hashes, offset < STRIPE)

@@ -84,6 +84,7 @@ class Tester:
         self._feeding: deque[Shift[None]] = deque()
         self._looks: deque[_Look] = deque()
         self._probing: Shift[Items] | None = None
+        self._runs_on = False
 
     @property
     def needs(self) -> int | None:
@@ -108,10 +109,11 @@ class Tester:
         """Whether a failure ends the run here."""
         return not self.plan.keep_going and self.ledger.verdict == "fail"
 
-    def feed(self, data: np.ndarray, hashes: Sequence[int] = ()) -> None:
+    def feed(self, data: np.ndarray, hashes: Sequence[int] = (), lasts: bool = False) -> None:
         """Take the next block, which is in use until ``spread.kept`` more are fed, or a ``wait``.
 
         It lies within a stripe or starts with one. Whole stripes may come with their ``hashes``.
+        If its memory ``lasts``, nothing is waited for, here or at the look that follows it.
         """
         block = Block(data, self.layout, self.position)
         is_sampled = self.probes or block.offset < CAPACITY  # the start is kept for the diagnosis
@@ -136,7 +138,8 @@ class Tester:
         self.position += len(data)
         if self.sample.is_complete and self.spread.kept and not self.plan.battery.looks_once:
             self._probing = self._probing or self._probe(self._awake())  # ahead of their look
-        self._await_blocks(self.spread.kept)
+        self._runs_on = lasts and self.spread.looks > 0
+        self._await_blocks(len(self._feeding) if self._runs_on else self.spread.kept)
 
     def wait(self) -> None:
         """Return once the accumulators have counted all that they were fed."""
@@ -183,7 +186,7 @@ class Tester:
         self._looks.append(
             _Look(shifts, self.position, self.digest.copy(), copy.copy(self.sample), latest)
         )
-        while len(self._looks) > self.spread.looks:
+        while len(self._looks) > self.spread.looks and not self._runs_on:
             self._judge_earliest()
 
     def judge(self) -> None:
