@@ -125,7 +125,8 @@ class Reader:
             size = min(size, self._limit - self._offset)
         filled = 0
         while filled < size and not self._halted:
-            count = self._readinto(buffer[filled:size].data)
+            end = min(size, filled - filled % STRIPE + STRIPE)  # a slow source then shows progress
+            count = self._readinto(buffer[filled:end].data)
             if not count:
                 break
             filled += count
