@@ -89,7 +89,7 @@ def read_ahead(file: RawFile, tester: Tester, limit: int | None, watch: Watch) -
             watch.progress(tester.position)
             tester.feed(*piece)
             if tester.at_doubling and not tester.has_failed:
-                tester.begin_look()
+                tester.begin_look(piece.lasts)
             if tester.has_failed or tester.is_done:
                 break
     except Exception:

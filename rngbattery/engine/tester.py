@@ -84,7 +84,6 @@ class Tester:
         self._feeding: deque[Shift[None]] = deque()
         self._looks: deque[_Look] = deque()
         self._probing: Shift[Items] | None = None
-        self._runs_on = False
 
     @property
     def needs(self) -> int | None:
@@ -113,7 +112,7 @@ class Tester:
         """Take the next block, which is in use until ``spread.kept`` more are fed, or a ``wait``.
 
         It lies within a stripe or starts with one. Whole stripes may come with their ``hashes``.
-        If its memory ``lasts``, nothing is waited for, here or at the look that follows it.
+        If its memory ``lasts``, no earlier block is waited for.
         """
         block = Block(data, self.layout, self.position)
         is_sampled = self.probes or block.offset < CAPACITY  # the start is kept for the diagnosis
@@ -138,8 +137,7 @@ class Tester:
         self.position += len(data)
         if self.sample.is_complete and self.spread.kept and not self.plan.battery.looks_once:
             self._probing = self._probing or self._probe(self._awake())  # ahead of their look
-        self._runs_on = lasts and self.spread.looks > 0
-        self._await_blocks(len(self._feeding) if self._runs_on else self.spread.kept)
+        self._await_blocks(len(self._feeding) if lasts and self.spread.looks else self.spread.kept)
 
     def wait(self) -> None:
         """Return once the accumulators have counted all that they were fed."""
@@ -161,11 +159,16 @@ class Tester:
             self._begin(resting, self._probe(resting))
             self.judge()
 
-    def begin_look(self) -> None:
-        """Set a look going, to be judged during a later call. Check ``has_failed`` after each."""
+    def begin_look(self, lasts: bool = False) -> None:
+        """Set a look going, to be judged during a later call. Check ``has_failed`` after each.
+
+        After a block that ``lasts``, no earlier look is waited for.
+        """
         awake = self._awake()
         probing, self._probing = self._probing or self._probe(awake), None
         self._begin(awake, probing)
+        while len(self._looks) > self.spread.looks and not (lasts and self.spread.looks):
+            self._judge_earliest()
 
     def _resting(self) -> set[Unit]:
         """Tests that were asked for by name take every look."""
@@ -186,8 +189,6 @@ class Tester:
         self._looks.append(
             _Look(shifts, self.position, self.digest.copy(), copy.copy(self.sample), latest)
         )
-        while len(self._looks) > self.spread.looks and not self._runs_on:
-            self._judge_earliest()
 
     def judge(self) -> None:
         """Judge the looks that were begun, up to one that fails."""

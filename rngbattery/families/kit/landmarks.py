@@ -70,10 +70,8 @@ def _part(data: np.ndarray, start: int) -> Landmarks:
     rows = np.empty((2 * room, 3), np.uint64)
     low = np.empty((len(data) - start) // _LINE + 1, np.uint64)
     end, zeros, anchors, equal = _search(data, whole_words(data, "<u8"), start, rows, low)
-    may_be_stuck, low_bits = (
-        equal or end - start < len(data),
-        low.view(np.uint8)[: end - start >> 3],
-    )
+    may_be_stuck = equal or end - start < len(data)
+    low_bits = low.view(np.uint8)[: (end - start) // 8]
     return Landmarks(rows[:zeros], rows[room:anchors], may_be_stuck, end, low_bits)
 
 
