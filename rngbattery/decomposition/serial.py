@@ -5,7 +5,7 @@ equally between the lengths, and then between the components of each.
 """
 
 import os
-from contextlib import AbstractContextManager, closing, nullcontext, suppress
+from contextlib import AbstractContextManager, closing, nullcontext
 from dataclasses import replace
 from typing import Any, Unpack
 
@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..engine.plan import DEFAULT_ALPHA
+from ..engine.rivals import confirm_failure
 from ..errors import InputError
 from ..results.battery import Component
 from ..results.chi_square import ChiSquare
@@ -89,11 +90,7 @@ def serial(
     with _opened(data, options) as source:
         result = of_source(source)
         if result.verdict == "fail" and (rival := source.rival()):
-            # The reading was a guess, so the failure stands only if the other reading fails too.
-            with suppress(InputError), rival.open() as other:
-                if of_source(other).verdict == "fail":
-                    return result
-            raise InputError(rival.message)
+            confirm_failure(rival, lambda other: of_source(other).verdict)
         return result
 
 

@@ -22,7 +22,13 @@ def try_rival(
     first = next(look for look in looks if look.log10_p <= math.log10(plan.alpha))
     if first.bytes > rival.bytes and first.log10_p < _LOG10_SUDDEN:
         return
+    unlimited = replace(plan, max_bytes=None, max_time=None)
+    confirm_failure(rival, lambda source: run(source, unlimited).verdict)
+
+
+def confirm_failure(rival: Rival, verdict_of: Callable[[Source], str]) -> None:
+    """Raise InputError, unless the rival fails too."""
     with suppress(InputError), rival.open() as source:
-        if run(source, replace(plan, max_bytes=None, max_time=None)).verdict == "fail":
+        if verdict_of(source) == "fail":
             return
     raise InputError(rival.message)
