@@ -42,16 +42,18 @@ class Dealer:
             for unit in whole
             if unit not in self._alone
         ]
-        self._prepared = [unit for unit in self._alone if spread.prepares and unit.prepares]
+        self._prepared = [u for u in self._alone if u.lends or (spread.prepares and u.prepares)]
         self._turns = spread.kept + 1
 
     def tasks(self, block: Block) -> tuple[Tasks, Tasks]:
         """Those that prepare the block, which are to be added first, and those that feed it."""
         feeds, preparations = self._feeds(block), Tasks()
+        borrowers = [unit for unit in feeds if isinstance(unit, Accumulator) and unit.borrows]
         for unit in self._prepared if len(block.data) == WIDEST else ():
             preparer = _Preparer(unit.id, block.offset // WIDEST % self._turns)
             preparations[preparer] = partial(unit.prepare, block)
-            feeds[unit, preparer] = feeds.pop(unit)
+            for waiting in (unit, *(borrowers if unit.lends else ())):
+                feeds[waiting, preparer] = feeds.pop(waiting)
         return preparations, feeds
 
     def _feeds(self, block: Block) -> Tasks:

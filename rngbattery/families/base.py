@@ -137,6 +137,10 @@ class Accumulator(Unit):
     #: Set if it has much to ``prepare``.
     prepares: bool = False
 
+    #: What one that ``lends`` has prepared saves work for one that ``borrows``, which waits for it.
+    lends: bool = False
+    borrows: bool = False
+
     #: The bytes after which it has no use for more, if there is such a point.
     needs: int | None = None
 
@@ -158,8 +162,8 @@ class Accumulator(Unit):
     def prepare(self, block: Block) -> None:
         """Do ahead, as something ``shared``, the part of ``feed`` that needs no ``state``.
 
-        With many threads it is called for the widest blocks, several at once, and before each is
-        fed. It changes no result.
+        With many threads, or if the unit ``lends``, it is called for the widest blocks: several at
+        once, and before each is fed. It changes no result.
         """
 
     def settle(self) -> None:

@@ -64,9 +64,9 @@ class Block:
                     self._shared[key] = make()
         return self._shared[key]
 
-    def has(self, key: Hashable) -> bool:
-        """Whether something ``shared`` has been made."""
-        return key in self._shared
+    def made(self, key: Hashable) -> Any:
+        """Something ``shared``, or None if it has not been made."""
+        return self._shared.get(key)
 
     @property
     def values(self) -> np.ndarray:

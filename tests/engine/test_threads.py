@@ -26,6 +26,7 @@ from rngbattery.engine.unit_arrays import new_accumulators
 from rngbattery.families.base import Accumulator, Evidence, Unit
 from rngbattery.families.block import WIDEST, Block
 from rngbattery.families.gap.family import Gaps
+from rngbattery.families.kit.low_cells import borrow_low_cells
 from rngbattery.families.kit.probes import SampleProbe
 from rngbattery.families.serial.family import Cover
 from rngbattery.layout import Layout
@@ -162,18 +163,42 @@ def test_blocks_that_are_prepared_in_any_order_count_as_they_would_unprepared(wi
         values &= ~layout.dtype.type(0x0FF0)
         values[100::200] = values[97::200]
     halves = [values.view(np.uint8)[at : at + WIDEST] for at in (0, WIDEST)]
-    battery, seen = find_battery("default").select(["whole/recent", "gap/*low16", "repeat"]), []
-    for threads in (1, 8):
+    only = ["whole/recent", "gap/*low16", "repeat", "serial/bits"]
+    battery, seen = find_battery("default").select(only), []
+    for threads, is_prepared in ((1, False), (1, True), (8, True)):
         units = new_accumulators(battery, layout)
         blocks = [Block(half, layout, n * WIDEST) for n, half in enumerate(halves)]
         first, feeds, second, later_feeds = tasks_of(units, layout, threads, blocks)
-        assert len(first) == len(second) == (3 if threads > 1 else 0)
-        for task in chain(second, first, feeds, later_feeds):
+        assert len(first) == len(second) == (3 if threads > 1 else 1)
+        for task in chain(second * is_prepared, first * is_prepared, feeds, later_feeds):
             task()
+        is_lent = [borrow_low_cells(block) is not None for block in blocks]
+        assert is_lent == [is_prepared and flaw != "crowded"] * 2
+        (cover,) = (unit for unit in units if unit.id == "serial")
+        for table, cells in enumerate(values.view(np.uint16).reshape(-1, width // 16).T):
+            assert np.array_equal(cover.totals(table), np.bincount(cells, minlength=1 << 16))
         gaps = [unit.totals().tolist() for unit in units if isinstance(unit, Gaps)]
         (recent,) = (unit for unit in units if unit.id == "whole/recent")
         seen.append((statistics(units), gaps, [a.tolist() for a in recent.state.values()]))
-    assert seen[0] == seen[1]
+    assert seen[0] == seen[1] == seen[2]
+
+
+@pytest.mark.parametrize("width", [32, 64])
+@pytest.mark.parametrize("shift", [0, 16])
+def test_cells_are_counted_in_full_when_one_overflows_its_counter(width, shift):
+    layout = Layout(width, width)
+    values = good(WIDEST, dtype=layout.dtype)
+    values[::4001] &= ~layout.dtype.type(0xFFFF << shift)
+    units = new_accumulators(
+        find_battery("default").select(["whole/recent", "serial/bits"]), layout
+    )
+    block = Block(values.view(np.uint8), layout)
+    for task in chain(*tasks_of(units, layout, 1, [block])):
+        task()
+    assert (borrow_low_cells(block) is not None) == bool(shift)
+    (cover,) = (unit for unit in units if unit.id == "serial")
+    for table, cells in enumerate(values.view(np.uint16).reshape(-1, width // 16).T):
+        assert np.array_equal(cover.totals(table), np.bincount(cells, minlength=1 << 16))
 
 
 def test_a_long_run_is_the_same_in_stripes_and_in_the_widest_blocks(tmp_path):

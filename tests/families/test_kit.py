@@ -31,6 +31,8 @@ def test_landmarks_and_the_bytes_around_them(seed, size, crowding):
     parts = list(landmarks(data))
     assert [row for part in parts for row in part.zeros.tolist()] == rows(0, 1, 9)
     assert [row for part in parts for row in part.anchors.tolist()] == rows(0xA7, -8, -16)
+    openings = [opening for part in parts for opening in part.openings.tolist()]
+    assert openings == [word % 2**32 for _, word in rows(0xA7, 0)]
 
 
 @pytest.mark.parametrize("word", [0, 31, 511, 512, 1000, 2046])

@@ -81,6 +81,21 @@ def test_hits_of_a_good_source_come_as_often_as_the_law_takes_them_to():
     assert abs(found - due) < 4 * math.sqrt(due)
 
 
+@pytest.mark.parametrize("dtype", [np.uint32, np.uint64])
+@pytest.mark.parametrize("slots", [lookup.FEWEST_SLOTS, 1 << 16])
+def test_the_table_hits_what_a_dictionary_would_and_counts_its_visits(dtype, slots):
+    values = good(MIB, 1, dtype) % dtype(3 * slots)
+    values[::3] = 7
+    latest, expected = {}, []
+    for place, value in enumerate(values.tolist()):
+        expected += [place] * (latest.get(value % slots) == value)
+        latest[value % slots] = value
+    table, hits = lookup.empty_table(slots, dtype), np.empty(len(values) + 1, np.int64)
+    assert hits[: lookup._look_up(values, table, hits)].tolist() == expected
+    visits = np.bincount((values % slots).astype(int), minlength=slots) % 256
+    assert np.array_equal(lookup.Lookup(table, None, None).visits(), visits)
+
+
 def planted(fault, seed=0):
     values = good(4 * MIB, seed, np.uint32)
     spots = 1000 + np.sort(np.random.default_rng(seed).choice(MIB - 1000, 12, replace=False))

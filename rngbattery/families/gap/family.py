@@ -71,17 +71,14 @@ class Gaps(Accumulator):
     def feed(self, block: Block) -> None:
         state, values = self.state, self._values(block)
         position = (START + int(state["values"][0])) % 2**32
-        if block.has(self):
-            self._apart(block).join(position, state["last"], state["counts"])
+        if apart := block.made(self):
+            apart.join(position, state["last"], state["counts"])
         else:
             count_gaps(values, self._shift, position, state["last"], state["counts"], NO_FIRSTS)
         state["values"] += len(values)
 
     def prepare(self, block: Block) -> None:
-        self._apart(block)
-
-    def _apart(self, block: Block) -> Apart:
-        return block.shared(self, lambda: Apart.of(self._values(block), self._shift))
+        block.shared(self, lambda: Apart.of(self._values(block), self._shift))
 
     def totals(self) -> np.ndarray:
         """The count of gaps from each of the edges to the next."""

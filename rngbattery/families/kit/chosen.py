@@ -19,7 +19,6 @@ from ...native.jit import (
     address_of,
     lean_kernel,
     load,
-    load_word,
     prefetch,
     trailing_zeros,
     where_equal,
@@ -37,7 +36,7 @@ ANCHORED_LEVEL = 8
 
 _DEEPEST = 32
 _FEWEST = 1024
-_AHEAD, _ROWS_AHEAD = 8192, 24
+_AHEAD = 8192
 
 #: A sample that is dear to sort is judged at every other doubling, up to this size.
 _EVERY_LOOK = 16 * GIB
@@ -68,23 +67,22 @@ def keep(
 
 @lean_kernel
 def _starts(
-    data: np.ndarray,
     anchors: np.ndarray,
+    openings: np.ndarray,
+    size: int,
     lead: int,
     spacing: int,
-    mask: np.uint64,
-    pattern: np.uint64,
+    mask: np.uint32,
     starts: np.ndarray,
 ) -> int:
     """List the words that fit, of those that start ``lead`` bytes before an anchor."""
-    aligned = count = 0
-    for i in range(np.uint64(len(anchors))):
-        starts[np.uint64(aligned)] = start = np.int64(anchors[i, 0]) - lead
-        aligned += (start & spacing - 1 == 0) & (start >= 0) & (start + 8 <= len(data))
-    for i in range(aligned):
-        prefetch(address_of(data) + starts[np.uint64(min(i + _ROWS_AHEAD, aligned - 1))])
-        starts[np.uint64(count)] = start = starts[np.uint64(i)]
-        count += (load_word(data, start) ^ pattern) & mask == 0
+    fitting = count = 0
+    for i in range(np.uint64(len(openings))):
+        starts[np.uint64(fitting)] = i
+        fitting += (openings[i] ^ PATTERN) & mask == 0
+    for i in range(np.uint64(fitting)):
+        starts[np.uint64(count)] = start = np.int64(anchors[np.uint64(starts[i]), 0]) - lead
+        count += (start & spacing - 1 == 0) & (start >= 0) & (start + 8 <= size)
     return count
 
 
@@ -147,10 +145,11 @@ class ChosenSample(Accumulator):
 
         This needs a ``shift`` of whole bytes, and ``ANCHORED_LEVEL``.
         """
-        data, rule = block.packed, (self.shift // 8, self.spacing, self.mask, self.pattern)
+        data, mask = block.packed, np.uint32((1 << self.level) - 1)
+        rule = len(data), self.shift // 8, self.spacing, mask
         for part in landmarks(data, block):
             starts = np.empty(len(part.anchors), np.int64)
-            yield starts[: _starts(data, part.anchors, *rule, starts)]
+            yield starts[: _starts(part.anchors, part.openings, *rule, starts)]
 
     def feed(self, block: Block) -> None:
         self._advance(block.offset + len(block.data), len(block.data))

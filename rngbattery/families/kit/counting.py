@@ -213,7 +213,7 @@ def count_words(
 
 
 @lean_kernel
-def _count_unchecked(
+def count_unchecked(
     words: np.ndarray, tables: int, fresh: np.ndarray, ahead: int, stride: int
 ) -> None:
     """Count 16-bit words in one, two or four tables in turn. The rest is as in ``count_words``.
@@ -284,7 +284,7 @@ def count_cells(
     if len(counts):
         count_words(cells[incomplete:size], recent, counts, ahead, stride)
     else:
-        _count_unchecked(cells[incomplete:size], 1, recent, ahead, stride)
+        count_unchecked(cells[incomplete:size], 1, recent, ahead, stride)
     return size - incomplete
 
 
@@ -306,23 +306,3 @@ def count_fields(
         ahead = address_of(chunk) + CHUNK * stride
         words += count_cells(cells, len(chunk), cell_bits, history, recent, counts, ahead, stride)
     return words
-
-
-@lean_kernel
-def count_cover(cells: np.ndarray, turn: int, recent: np.ndarray, counts: np.ndarray) -> int:
-    """Of each ``turn`` cells of 16 bits, count cell t in table t, if there is one.
-
-    The tables lie end to end. Returns the number of cells.
-    """
-    if not len(counts):
-        _count_unchecked(cells, turn, recent, address_of(cells) + 2 * CHUNK, 2)
-        return len(cells)
-    words = on_stack(CHUNK, np.uint16)
-    for start in range(0, len(cells), turn * CHUNK):
-        size = min((len(cells) - start) // turn, CHUNK)
-        for t in range(len(recent) // WORDS):
-            for i in range(size):
-                words[i] = cells[np.uint64(start + i * turn + t)]
-            ahead = address_of(cells) + 2 * (start + (turn + t) * CHUNK)
-            count_words(words[:size], recent[t * WORDS :], counts[t * WORDS :], ahead, 2)
-    return len(cells)

@@ -45,6 +45,9 @@ class Landmarks:
     #: A row for each anchor: its place, the 8 bytes before it, and the 8 before those.
     anchors: np.ndarray
 
+    #: The 4 bytes that start with each anchor.
+    openings: np.ndarray
+
     #: False only if no aligned 64-bit word of all the data equals the next.
     may_be_stuck: bool
     end: int
@@ -67,17 +70,23 @@ def landmarks(data: np.ndarray, block: Block | None = None) -> Iterator[Landmark
 
 def _part(data: np.ndarray, start: int) -> Landmarks:
     room = len(data) // 192 + _PIECE
-    rows = np.empty((2 * room, 3), np.uint64)
+    rows, openings = np.empty((2 * room, 3), np.uint64), np.empty(room, np.uint32)
     low = np.empty((len(data) - start) // _LINE + 1, np.uint64)
-    end, zeros, anchors, equal = _search(data, whole_words(data, "<u8"), start, rows, low)
+    end, zeros, anchors, equal = _search(data, whole_words(data, "<u8"), start, rows, openings, low)
     may_be_stuck = equal or end - start < len(data)
     low_bits = low.view(np.uint8)[: (end - start) // 8]
-    return Landmarks(rows[:zeros], rows[room:anchors], may_be_stuck, end, low_bits)
+    found = rows[:zeros], rows[room:anchors], openings[: anchors - room]
+    return Landmarks(*found, may_be_stuck, end, low_bits)
 
 
 @lean_kernel
 def _search(
-    data: np.ndarray, words: np.ndarray, start: int, rows: np.ndarray, low: np.ndarray
+    data: np.ndarray,
+    words: np.ndarray,
+    start: int,
+    rows: np.ndarray,
+    openings: np.ndarray,
+    low: np.ndarray,
 ) -> tuple[int, int, int, bool]:
     """Zeros go in the first half of the rows, and anchors in the second.
 
@@ -96,8 +105,9 @@ def _search(
             _fill(padded, data, first)
         for i in range(_list_places(piece, end - first, places, low)):
             at = np.int64(places[i])
+            openings[np.uint64(anchors - room)] = opening = load_word(piece, at)
             # By its top bit, as a comparison would become a branch.
-            is_anchor = int(np.int64(piece[places[i]])) >> 7
+            is_anchor = int(np.int64(opening)) >> 7 & 1
             row = np.uint64(zeros + (anchors - zeros) * is_anchor)
             prefetch(address_of(rows) + 24 * np.int64(row) + 1024)
             rows[row, 0] = first + at

@@ -26,11 +26,13 @@ from ...sizes import MIB
 from ..base import Accumulator, Evidence, Family, NotRun, Unit
 from ..block import Block
 from ..kit.contrasts import xor_contrasts
-from ..kit.counting import MIN_WORDS, WORD_BITS, WordCounter, count_cover, count_fields
+from ..kit.counting import MIN_WORDS, WORD_BITS, WordCounter, count_fields
 from ..kit.effort import SHORT_START, major, minor, resting
 from ..kit.explaining import explainer
 from ..kit.lanes import Lane, lanes
+from ..kit.low_cells import borrow_low_cells
 from ..kit.wording import Taps, field_name
+from .cells import count_cover
 from .pairs import Pairs
 from .plain import extreme_cells, neighbouring_bits
 
@@ -91,7 +93,7 @@ class Cover(WordCounter):
     def __init__(self, lane: Lane) -> None:
         self._fields = [(s, min(WORD_BITS, lane.bits - s)) for s in range(0, lane.bits, WORD_BITS)]
         super().__init__(lane.id("serial"), len(self._fields))
-        self._lane = lane
+        self._lane, self.borrows = lane, not lane.regrouped
         # Narrow outputs leave the plain statistics that they are too short for to 32-bit words.
         given = lane.layout.bits
         if lane.regrouped:
@@ -105,7 +107,10 @@ class Cover(WordCounter):
 
     def feed(self, block: Block) -> None:
         outputs = self._lane.outputs(block)
-        if self._lane.bits >= max(8 * outputs.itemsize, WORD_BITS) - 1:
+        if self.borrows and (lent := borrow_low_cells(block)) is not None:
+            self.state["counts"][0] += lent
+            self.count_evenly(outputs, partial(_count_cover, first=1))
+        elif self._lane.bits >= max(8 * outputs.itemsize, WORD_BITS) - 1:
             self.count_evenly(outputs, _count_cover)
         else:  # a table with few cells in use
             _count_cover(outputs, *(array.ravel() for array in self.state.values()))
@@ -148,9 +153,11 @@ class Cover(WordCounter):
         return evidence + [neighbouring_bits(i, lane, scores, count) for i in self._neighbours]
 
 
-def _count_cover(outputs: np.ndarray, history: np.ndarray, *tables: np.ndarray) -> int:
+def _count_cover(
+    outputs: np.ndarray, history: np.ndarray, *tables: np.ndarray, first: int = 0
+) -> int:
     cells = outputs.view("<u2") if outputs.itemsize > 1 else outputs.astype("<u2")
-    return count_cover(cells, max(outputs.itemsize // 2, 1), *tables)
+    return count_cover(cells, max(outputs.itemsize // 2, 1), first, *tables)
 
 
 def _taps(mask: int, shift: int, cell_bits: int) -> Taps:

@@ -1,6 +1,9 @@
 """The table of recent values, and the events that it shows: ends, and values that came again.
 
 A value that was hit is pinned in the table, so that all its later returns are hits too.
+
+A value's low byte follows from its slot, so in its entry that byte counts the slot's visits. The
+loop waits on the table anyway, and gets those counts cheaply.
 """
 
 from typing import NamedTuple
@@ -26,6 +29,12 @@ REACH = 1 << 14
 
 PINS = 24
 
+#: The low byte of an entry.
+_VISITS = np.uint64(255)
+
+#: So many slots that ``empty_table`` has an entry for each which no value there can match.
+FEWEST_SLOTS = 512
+
 _CHUNK = 512
 _UNROLLED = 16
 _MOST_EVENTS = 1 << 12
@@ -34,6 +43,12 @@ _MOST_EVENTS = 1 << 12
 _CREDIT = 1 << 22
 
 _LAG, _SEARCHED = range(2)
+
+
+def empty_table(slots: int, dtype: np.dtype) -> np.ndarray:
+    table = np.zeros(slots, dtype)
+    table[: FEWEST_SLOTS // 2] = FEWEST_SLOTS // 2
+    return table
 
 
 class Lookup(NamedTuple):
@@ -45,7 +60,8 @@ class Lookup(NamedTuple):
 
     def anew(self, values: np.ndarray) -> "Lookup":
         """One like it that knows only the first ``REACH`` values, as from place 0."""
-        fresh = Lookup(*map(np.zeros_like, self))
+        table = empty_table(len(self.table), self.table.dtype)
+        fresh = Lookup(table, np.zeros_like(self.pins), np.zeros_like(self.search))
         _look_up(values[:REACH], fresh.table, np.empty(REACH, np.int64))
         return fresh
 
@@ -64,6 +80,10 @@ class Lookup(NamedTuple):
         count, end = _scan(values, start, base, np.uint64(top), *self, events)
         return events[:count], end
 
+    def visits(self) -> np.ndarray:
+        """How many values came to each slot, modulo 256."""
+        return self.table.astype(np.uint8)
+
 
 @lean_kernel
 def _look_up(chunk: np.ndarray, table: np.ndarray, hits: np.ndarray) -> int:
@@ -75,18 +95,22 @@ def _look_up(chunk: np.ndarray, table: np.ndarray, hits: np.ndarray) -> int:
         prefetch(ahead + first * chunk.itemsize)
         prefetch(ahead + (first + _UNROLLED // 2) * chunk.itemsize)
         for k in range(_UNROLLED):
-            value = chunk[np.uint64(first + k)]
-            slot = np.uint64(value) & mask
-            if rarely(table[slot] == value):
+            if rarely(_enter(table, mask, chunk[np.uint64(first + k)], 1)):
                 hits[found] = first + k
                 found += 1
-            table[slot] = value
     for i in range(whole, len(chunk)):
-        slot = np.uint64(chunk[i]) & mask
         hits[found] = i
-        found += table[slot] == chunk[i]
-        table[slot] = chunk[i]
+        found += _enter(table, mask, chunk[i], 1)
     return found
+
+
+@lean_kernel
+def _enter(table: np.ndarray, mask: np.uint64, value: np.unsignedinteger, visits: int) -> bool:
+    """Says whether the value was there."""
+    slot, size = np.uint64(value) & mask, np.uint64(np.iinfo(table.dtype).bits // 8)  # a constant
+    entry, table[slot] = table[slot], value
+    table.view(np.uint8)[slot * size] = entry + np.uint64(visits)
+    return np.uint64(entry ^ value) <= _VISITS
 
 
 @lean_kernel
@@ -154,6 +178,6 @@ def _scan(
                 events[count, 0], events[count, 1] = start + i, 0
                 count += 1
         for i in range(len(pins) if (base + end) % _CHUNK == 0 else 0):
-            table[pins[i] & np.uint64(len(table) - 1)] = pins[i]
+            _enter(table, np.uint64(len(table) - 1), pins[i], 0)
         start = end
     return count, start

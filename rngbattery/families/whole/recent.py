@@ -21,9 +21,11 @@ from ...theory.tails import log10_bonferroni
 from ..base import Accumulator, Evidence, Finding, NotRun
 from ..block import WIDEST, Block
 from ..kit import plain
+from ..kit.counting import WORDS
+from ..kit.low_cells import lend_low_cells
 from ..kit.wholes import Whole
 from ..kit.wording import by_chance, counted, earlier, times, within
-from .lookup import PINS, REACH, Lookup
+from .lookup import FEWEST_SLOTS, PINS, REACH, Lookup, empty_table
 from .trails import Trail, least_likely, merge_trails, new_trails, note
 
 #: A value that comes once in n is hit, and then pinned, after about n / slots of its returns.
@@ -35,7 +37,7 @@ _FEWEST = 16
 #: Repeats at changing lags are counted together, within each of these windows.
 _WINDOWS = (8, 64, 512)
 
-#: There are at least this many possible values for each slot, so that hits stay rare.
+#: But for the smallest table, a slot has this many possible values or more, so hits stay rare.
 _CELLS_A_SLOT = 1 << 14
 
 #: Within a burst, events come at least this many times as often as by chance.
@@ -87,9 +89,10 @@ class Recent(Accumulator):
         self._whole, self._top = whole, whole.cells - 1
         self._period = WIDEST // whole.dtype.itemsize
         most = 1 << (whole.cells // _CELLS_A_SLOT).bit_length() - 1
-        slots = min(_SLOTS_AT_EFFORT[effort], most)
+        slots = min(_SLOTS_AT_EFFORT[effort], max(most, FEWEST_SLOTS))
+        self.lends = slots >= WORDS and whole.bits == whole.layout.bits == whole.layout.width
         self.state = {
-            "table": np.zeros(slots, whole.dtype),
+            "table": empty_table(slots, whole.dtype),
             "pins": np.zeros(PINS, np.uint64),
             "progress": np.zeros(_SEARCH + 2, np.int64),
             "ends": new_trails(2),
@@ -100,7 +103,9 @@ class Recent(Accumulator):
         }
 
     def prepare(self, block: Block) -> None:
-        self._fresh_in(block)
+        lookup = self._fresh_in(block).lookup
+        if self.lends:
+            lend_low_cells(block, lookup.visits())
 
     def feed(self, block: Block) -> None:
         values, progress = self._whole.values(block), self.state["progress"]
