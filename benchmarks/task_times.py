@@ -110,7 +110,11 @@ def _trace_here(path: Path, size: int, threads: int) -> Trace:
             recorder.note(Need(number))
             return made
 
-        with patch.object(Block, "shared", shared), patch.object(effort, "_TURN", recorder):
+        def made(block: Block, key: Hashable, look_up: Any = Block.made) -> Any:
+            return (look_up(block, key) or (None, None))[1]
+
+        patched = patch.multiple(Block, shared=shared, made=made)
+        with patched, patch.object(effort, "_TURN", recorder):
             take_file(path, size, recorder, recorder.trace.offsets.append)
     return recorder.trace
 

@@ -72,6 +72,12 @@ def pieces(
         yield piece
 
 
+def reread(file: RawFile, first: int, start: int, end: int) -> np.ndarray:
+    """The bytes between two offsets, or none if they are gone. ``place`` is at offset ``first``."""
+    room = np.empty(end - start, np.uint8)
+    return room if _read(file.descriptor, file.place - first + start, room, start) else room[:0]
+
+
 def _read(descriptor: int, place: int, data: np.ndarray, offset: int) -> Piece | None:
     hashes = []
     for at in range(0, len(data), STRIPE):  # each is hashed while it is in the cache

@@ -14,7 +14,7 @@ from ..results.battery import Result, Stop
 from ..sources.base import Source
 from .causes import read_on
 from .crew import Crew
-from .file_reader import RawFile, pieces, raw_file
+from .file_reader import RawFile, pieces, raw_file, reread
 from .plan import DEFAULT_LIMIT, Plan
 from .reader import Reader, ReadInto
 from .rivals import try_rival
@@ -82,6 +82,7 @@ def read_source(source: Source, tester: Tester, limit: int | None, watch: Watch)
 def read_ahead(file: RawFile, tester: Tester, limit: int | None, watch: Watch) -> None:
     """Take a file's whole blocks with no pause at the looks, as reading too far does no harm."""
     start = tester.position
+    tester.reread = partial(reread, file, start)
     try:
         for piece in pieces(file, tester.crew, start, limit, tester.spread):
             if watch.reason_to_stop():

@@ -41,10 +41,6 @@ class SampleBuffer:
     def restarts_at(offset: int) -> bool:
         return offset >= CAPACITY and offset.bit_count() == 1
 
-    def leave_buffer(self) -> None:
-        """Before a restart: go on in a new buffer, as the old sample is still being examined."""
-        self.buffer = np.empty_like(self.buffer)
-
     def feed(self, block: Block) -> None:
         if self.restarts_at(block.offset):
             self._opening = self._opening if self.offset else self._opening.copy()

@@ -10,14 +10,14 @@ from .plan import STRIPE, Plan
 #: Outputs that do not fill their width are copied for each block, so their blocks stay narrower.
 _WIDEST_COPIED = 2 * STRIPE
 
-#: For each so many threads there is one more twin, sample and widest block, and half a read.
+#: For each so many threads there is one more twin and widest block, and half a read.
 _THREADS_A_COPY = 4
 
 #: From this many threads, the longest unit would keep the others waiting.
 _THREADS_TO_PREPARE = 6
 
 #: More than these would only take memory.
-_MOST_BLOCKS, _MOST_LOOKS, _MOST_SAMPLES, _MOST_COPIES = 16, 8, 4, 6
+_MOST_BLOCKS, _MOST_LOOKS, _MOST_COPIES = 16, 8, 6
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,9 +29,8 @@ class Spread:
     #: The earlier blocks that may still be counted while the next is taken.
     kept: int
 
-    #: The looks that may still be unjudged then, and the samples that they may have between them.
+    #: The looks that may still be unjudged then.
     looks: int
-    samples: int
 
     #: A unit and its twins.
     copies: int
@@ -50,9 +49,8 @@ def spread_of(plan: Plan, layout: Layout, threads: int) -> Spread:
     return Spread(
         block=block,
         reads=min(1 + copies // 2, _MOST_COPIES),
-        kept=min(threads - 1, copies * WIDEST // block, _MOST_BLOCKS),
+        kept=min(threads, max(copies, 2) * WIDEST // block, _MOST_BLOCKS) if threads > 1 else 0,
         looks=min(threads, _MOST_LOOKS) if is_ours and threads > 1 else 0,
-        samples=min(copies, _MOST_SAMPLES),
         copies=min(copies, _MOST_COPIES),
         prepares=threads >= _THREADS_TO_PREPARE,
     )

@@ -6,7 +6,7 @@ still being taken; they are judged in order, and at one that fails the tester st
 
 import copy
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -85,6 +85,12 @@ class Tester:
         self._looks: deque[_Look] = deque()
         self._probing: Shift[Items] | None = None
 
+        # Where the next sample starts, while an unjudged look still has the last one.
+        self._unsampled = 0
+
+        #: Gives the bytes from one offset to another again. A run that counts on must set it.
+        self.reread: Callable[[int, int], np.ndarray]
+
     @property
     def needs(self) -> int | None:
         """The bytes after which no unit wants more, if there is such a point."""
@@ -115,14 +121,6 @@ class Tester:
         If its memory ``lasts``, no earlier block is waited for.
         """
         block = Block(data, self.layout, self.position)
-        is_sampled = self.probes or block.offset < CAPACITY  # the start is kept for the diagnosis
-        if self._looks and is_sampled and self.sample.restarts_at(block.offset):
-            while len({look.sample.offset for look in self._looks}) >= self.spread.samples:
-                self._judge_earliest()
-            if self.has_failed:
-                return
-            if self._looks:
-                self.sample.leave_buffer()
         preparations, feeds = self._dealer.tasks(block)
         if preparations:
             self.crew.start("prepare", preparations)
@@ -132,10 +130,14 @@ class Tester:
         if not hashes:
             self.digest.update(data)
         self._latest = stripes_of(Block(data, self.layout, self.position))[-1:]
-        if is_sampled:
+        is_sampled = self.probes or block.offset < CAPACITY  # the start is kept for the diagnosis
+        if is_sampled and self._looks and self.sample.restarts_at(block.offset):
+            self._unsampled = block.offset
+        if is_sampled and not self._unsampled:
             self.sample.feed(block)
         self.position += len(data)
-        if self.sample.is_complete and self.spread.kept and not self.plan.battery.looks_once:
+        is_ready = self.sample.is_complete and not self._unsampled
+        if is_ready and self.spread.kept and not self.plan.battery.looks_once:
             self._probing = self._probing or self._probe(self._awake())  # ahead of their look
         self._await_blocks(len(self._feeding) if lasts and self.spread.looks else self.spread.kept)
 
@@ -164,6 +166,10 @@ class Tester:
 
         After a block that ``lasts``, no earlier look is waited for.
         """
+        if self._unsampled:
+            self.judge()
+            if self.has_failed:
+                return
         awake = self._awake()
         probing, self._probing = self._probing or self._probe(awake), None
         self._begin(awake, probing)
@@ -174,7 +180,7 @@ class Tester:
         """Tests that were asked for by name take every look."""
         if self.plan.battery.only or not self.at_doubling:
             return set()
-        return {unit for unit in (*self.accumulators, *self.probes) if unit.rests_at(self.position)}
+        return {unit for unit in (*self.accumulators, *self.probes) if self.position in unit.rests}
 
     def _awake(self) -> set[Unit]:
         return {*self.accumulators, *self.probes} - self._resting()
@@ -235,6 +241,16 @@ class Tester:
             self.crew.drop()
             self._feeding.clear()
             self._looks.clear()
+            self._unsampled = 0
+        elif self._unsampled and not self._looks:
+            self._catch_up()
+
+    def _catch_up(self) -> None:
+        """Give the sample what went by while it was in use, which spares a second buffer."""
+        start, self._unsampled = self._unsampled, 0
+        for offset in range(start, min(start + CAPACITY, self.position), STRIPE):
+            data = self.reread(offset, min(offset + STRIPE, self.position))
+            self.sample.feed(Block(data, self.layout, offset))
 
     def result(self, source: Source, stopped: Stop, hints: Sequence[str] = ()) -> Result:
         """The result as of the last look."""

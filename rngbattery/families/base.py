@@ -108,13 +108,8 @@ class Unit(ABC):
 
     id: str
 
-    #: Below this many bytes it is judged at 1 KiB, at each fourfold, and wherever the run ends.
-    rests_below: int = 0
-
-    def rests_at(self, position: int) -> bool:
-        """Whether it sits out a look here, should the run go on."""
-        is_between = position.bit_count() == 1 and position.bit_length() % 2 == 0
-        return is_between and position < self.rests_below
+    #: The doublings at which it is judged only if the run ends there.
+    rests: tuple[int, ...] = ()
 
 
 class Accumulator(Unit):

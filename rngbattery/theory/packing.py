@@ -68,7 +68,7 @@ def lack_of_records(record: Record, size: int) -> str:
     return f"{count} {record.noun}s, where {FEWEST_RECORDS} are enough" * (count < FEWEST_RECORDS)
 
 
-def noise_from(first: np.ndarray, purpose: int) -> np.random.Generator:
+def noise_from(first: np.ndarray, purpose: int) -> "np.random.Generator":  # imported late
     """Noise that is the same for the same input, and independent for another."""
     return np.random.default_rng([xxhash.xxh3_64_intdigest(first.tobytes()), purpose])
 

@@ -20,18 +20,28 @@ def statistics(result):
     return {test.id: (test.bytes, test.statistic, test.log10_p) for test in result.tests}
 
 
+def rested_and_awake(monkeypatch, size, width, *families):
+    def run():
+        return rngbattery.run(good(size).tobytes(), width=width, exclude=all_but(*families))
+
+    rested = run()
+    monkeypatch.setattr(Unit, "rests", property(lambda unit: (), lambda unit, looks: None))
+    return rested, run()
+
+
 @pytest.mark.parametrize("width", [16, 32])
 @pytest.mark.parametrize("size", [128 * KIB, 200 * KIB, 256 * KIB, 512 * KIB])
 def test_a_run_ends_as_if_no_unit_had_rested(monkeypatch, size, width):
-    def run():
-        return rngbattery.run(
-            good(size).tobytes(), width=width, exclude=all_but("weight", "parity")
-        )
-
-    rested = run()
-    monkeypatch.setattr(Unit, "rests_at", lambda unit, position: False)
-    assert statistics(rested) == statistics(awake := run())
+    rested, awake = rested_and_awake(monkeypatch, size, width, "weight", "parity")
+    assert statistics(rested) == statistics(awake)
     assert [look.bytes for look in rested.checkpoints] == [look.bytes for look in awake.checkpoints]
+
+
+@pytest.mark.parametrize("width", [16, 32])
+@pytest.mark.parametrize("size", [MIB, 2 * MIB, 3 * MIB, 4 * MIB])
+def test_searches_that_rest_before_their_rung_end_with_no_smaller_samples(monkeypatch, size, width):
+    rested, awake = rested_and_awake(monkeypatch, size, width, "parity", "birthday", "context")
+    assert not [test.id for test in awake.tests if rested.test(test.id).bytes < test.bytes]
 
 
 @pytest.mark.parametrize(("size", "fails_at"), [(2 * MIB, 2 * MIB), (5 * MIB, 4 * MIB)])

@@ -129,6 +129,11 @@ def tasks_of(units, layout, threads, blocks):
     return [[*some.values()] for block in blocks for some in dealer.tasks(block)]
 
 
+def is_lent(block):
+    counts = borrow_low_cells(block)
+    return counts is not None and counts.sum() == len(block.values)
+
+
 def statistics(units):
     items = [item for unit in units for item in unit.evidence() if isinstance(item, Evidence)]
     return {item.id: (item.bytes, item.statistic, item.details) for item in items}
@@ -172,8 +177,7 @@ def test_blocks_that_are_prepared_in_any_order_count_as_they_would_unprepared(wi
         assert len(first) == len(second) == (3 if threads > 1 else 1)
         for task in chain(second * is_prepared, first * is_prepared, feeds, later_feeds):
             task()
-        is_lent = [borrow_low_cells(block) is not None for block in blocks]
-        assert is_lent == [is_prepared and flaw != "crowded"] * 2
+        assert [is_lent(block) for block in blocks] == [is_prepared and flaw != "crowded"] * 2
         (cover,) = (unit for unit in units if unit.id == "serial")
         for table, cells in enumerate(values.view(np.uint16).reshape(-1, width // 16).T):
             assert np.array_equal(cover.totals(table), np.bincount(cells, minlength=1 << 16))
@@ -195,7 +199,7 @@ def test_cells_are_counted_in_full_when_one_overflows_its_counter(width, shift):
     block = Block(values.view(np.uint8), layout)
     for task in chain(*tasks_of(units, layout, 1, [block])):
         task()
-    assert (borrow_low_cells(block) is not None) == bool(shift)
+    assert is_lent(block) == bool(shift)
     (cover,) = (unit for unit in units if unit.id == "serial")
     for table, cells in enumerate(values.view(np.uint16).reshape(-1, width // 16).T):
         assert np.array_equal(cover.totals(table), np.bincount(cells, minlength=1 << 16))
@@ -273,6 +277,22 @@ def test_probes_that_start_early_or_end_late_see_their_own_samples(tmp_path, mon
     alone = piped(path, plan_of(1, only))
     assert [filed(path, plan_of(threads, only)) for threads in (2, 12)] == [alone] * 2
     assert piped(path, plan_of(2, only)) == alone
+
+
+@pytest.mark.parametrize("is_flawed", [False, True])
+def test_a_sample_that_goes_by_during_a_slow_look_is_read_again(tmp_path, monkeypatch, is_flawed):
+    def examine(self, sample, examine=SampleProbe.examine):
+        assert len(sample.data) < 8 * MIB or gone_by.wait(60)
+        return examine(self, sample)
+
+    monkeypatch.setattr(sample, "CAPACITY", 8 * MIB)
+    values, gone_by = good(21 * MIB, dtype=np.uint32), threading.Event()
+    if is_flawed:  # in the bytes that are read again, and nowhere else
+        values[2 * MIB : 3 * MIB] = values[2 * MIB : 3 * MIB] & ~np.uint32(1)
+    path, only = written(tmp_path, values), ["lattice/stride32", "rank", "birthday/diff32"]
+    alone = piped(path, plan_of(1, only))
+    monkeypatch.setattr(SampleProbe, "examine", examine)
+    assert filed(path, plan_of(8, only), lambda at: at < 12 * MIB or gone_by.set()) == alone
 
 
 def test_an_error_beyond_the_look_that_fails_is_never_met(tmp_path, monkeypatch):

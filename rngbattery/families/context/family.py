@@ -35,14 +35,13 @@ from ...native.jit import (
     store,
 )
 from ...results.battery import Picture
-from ...sizes import MIB
 from ...theory import sparse_tables
 from ...theory.tails import log10_binomial_upper, log10_bonferroni, log10_union
 from ...theory.walsh import walsh_hadamard_integers
 from ..base import Evidence, Family, Finding, Unit
 from ..kit.explaining import explainer
 from ..kit.lanes import Lane, lanes
-from ..kit.probes import SampleProbe
+from ..kit.probes import BEFORE_THE_RUNG, DEAR, SampleProbe
 from ..kit.wording import field_name
 from .places import matching_places
 from .whole_run import WholeRun
@@ -51,7 +50,6 @@ from .xors import searches
 _MARGIN = 2  # outputs compared on each side of a context
 _MOST_PAIRS = 1 << 16
 _AHEAD = 16
-_LATE_RUNGS = 4 * MIB, 512 * MIB
 _FAR_PAIRS, _FAR_PLACES = 256, 3
 
 
@@ -107,7 +105,8 @@ class Near(SampleProbe):
         if end == "low" and length > 2 and lane.bits <= 16:
             self.budget = 1_400_000
         else:
-            self.budget, self.rungs = 1 << 19, _LATE_RUNGS
+            self.budget, self.rungs = 1 << 19, DEAR
+            self.rests = BEFORE_THE_RUNG if effort < 2 else ()
 
     def test(self, outputs: np.ndarray) -> Evidence:
         width, length = self.lane.bits, self._length
@@ -153,10 +152,11 @@ class Far(SampleProbe):
     budget = 1 << 19
     most = 1 << 22
     room = 10
-    rungs = _LATE_RUNGS
+    rungs = DEAR
 
     def __init__(self, lane: Lane, effort: int) -> None:
         super().__init__(lane, lane.id("context", "far"), effort)
+        self.rests = BEFORE_THE_RUNG if effort < 2 else ()
 
     def test(self, outputs: np.ndarray) -> Evidence:
         width, lags = self.lane.bits, min(len(outputs) // 3, 1 << 16)

@@ -30,7 +30,6 @@ SIZE = 1 << 21
 
 _CELL, _CELLS, _ANCHOR = 16, 8, 2
 _ROW = 2 * _CELLS  # bytes
-_ROWS_AHEAD = 24
 _BEYOND_DOUBT = -12  # of several accounts that are, the first is the plainest
 _PLACE_BITS = np.uint64(22)
 _MIX, _MIX_HIGH = np.uint64(0x9E3779B97F4A7C15), np.uint64(0xD1B54A32D192ED03)
@@ -63,8 +62,7 @@ def _take_rows(data: np.ndarray, starts: np.ndarray, room: np.ndarray) -> int:
     For that a place gives way to any of the seven before it that has the pattern's low byte.
     """
     filled = 0
-    for i, start in enumerate(starts):
-        prefetch(address_of(data) + starts[np.uint64(min(i + _ROWS_AHEAD, len(starts) - 1))])
+    for start in starts:
         at = start + 2 * _ANCHOR
         is_inside = _ROW - 2 <= at % ALIGNMENT <= ALIGNMENT - _ROW + 2 * _ANCHOR
         if is_inside and start + _ROW <= len(data) and filled < len(room):

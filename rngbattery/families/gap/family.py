@@ -30,7 +30,7 @@ from ...theory.tails import log10_normal_two_sided
 from ..base import Accumulator, Evidence, Family, Finding, Label, NotRun, Unit
 from ..block import Block, whole_words
 from ..kit.contrasts import Contrasts
-from ..kit.effort import SHORT_START, major, minor
+from ..kit.effort import major, minor, tapering
 from ..kit.explaining import explainer
 from ..kit.lanes import Lane, lanes
 from ..kit.wording import field_name
@@ -198,10 +198,7 @@ def build(layout: Layout, effort: int = 1) -> list[Unit]:
     whole = [views.pop()] if effort and given.bits >= 16 else []
     followed = minor([Followed(given)], effort, 64 * MIB, one_in=4)
     beside = [Beside(lane, effort) for lane in lanes(layout, (8,)) if effort and lane.bits == 8]
-    thinned = [
-        *major(views[:1], effort, start=SHORT_START),
-        *minor(views[1:], effort, start=SHORT_START),
-    ]
+    thinned = [*major(views[:1], effort), *tapering(views[1:], effort)]
     return [core, *thinned, *whole, *followed, *beside]
 
 

@@ -26,7 +26,7 @@ from ...native.jit import (
 from ...sizes import GIB, MIB, format_size
 from ..base import Accumulator, Evidence, NotRun
 from ..block import Block
-from .effort import turn
+from .effort import every_other_look, turn
 from .landmarks import landmarks
 
 #: Any bits would do that stuck or padded data seldom hold. The low byte is that of the
@@ -37,6 +37,7 @@ ANCHORED_LEVEL = 8
 _DEEPEST = 32
 _FEWEST = 1024
 _AHEAD = 8192
+_HALF = np.uint64(SLOTS)
 
 #: A sample that is dear to sort is judged at every other doubling, up to this size.
 _EVERY_LOOK = 16 * GIB
@@ -67,22 +68,26 @@ def keep(
 
 @lean_kernel
 def _starts(
+    data: np.ndarray,
     anchors: np.ndarray,
     openings: np.ndarray,
-    size: int,
     lead: int,
     spacing: int,
-    mask: np.uint32,
+    mask: int,
     starts: np.ndarray,
 ) -> int:
-    """List the words that fit, of those that start ``lead`` bytes before an anchor."""
-    fitting = count = 0
-    for i in range(np.uint64(len(openings))):
-        starts[np.uint64(fitting)] = i
-        fitting += (openings[i] ^ PATTERN) & mask == 0
-    for i in range(np.uint64(fitting)):
-        starts[np.uint64(count)] = start = np.int64(anchors[np.uint64(starts[i]), 0]) - lead
-        count += (start & spacing - 1 == 0) & (start >= 0) & (start + 8 <= size)
+    """List and fetch the words that fit, of those that start ``lead`` bytes before an anchor."""
+    count = 0
+    for first in range(0, len(openings), 2 * SLOTS):
+        hits = where_equal(load(openings, first) & mask, PATTERN & mask)
+        hits |= where_equal(load(openings, first + SLOTS) & mask, PATTERN & mask) << _HALF
+        while hits:
+            start = np.int64(anchors[np.uint64(first) + trailing_zeros(hits), 0]) - lead
+            hits &= hits - np.uint64(1)
+            starts[np.uint64(count)] = start
+            count += (start & spacing - 1 == 0) & (start >= 0) & (start + 8 <= len(data))
+    for i in range(count):
+        prefetch(address_of(data) + starts[np.uint64(i)])
     return count
 
 
@@ -103,7 +108,7 @@ class ChosenSample(Accumulator):
 
     def __init__(self, unit_id: str, size: int, effort: int) -> None:
         self.id, self._size, self._effort = unit_id, size, effort
-        self.rests_below = _EVERY_LOOK if self.is_dear and effort < 2 else 0
+        self.rests = every_other_look(_EVERY_LOOK) if self.is_dear and effort < 2 else ()
         self.state = {
             "rows": np.zeros((size + 16 * math.isqrt(size), self.columns), np.uint64),
             "held": np.zeros(1, np.int64),
@@ -145,11 +150,11 @@ class ChosenSample(Accumulator):
 
         This needs a ``shift`` of whole bytes, and ``ANCHORED_LEVEL``.
         """
-        data, mask = block.packed, np.uint32((1 << self.level) - 1)
-        rule = len(data), self.shift // 8, self.spacing, mask
+        data, mask = block.packed, (1 << self.level) - 1
+        rule = self.shift // 8, self.spacing, mask
         for part in landmarks(data, block):
             starts = np.empty(len(part.anchors), np.int64)
-            yield starts[: _starts(part.anchors, part.openings, *rule, starts)]
+            yield starts[: _starts(data, part.anchors, part.openings, *rule, starts)]
 
     def feed(self, block: Block) -> None:
         self._advance(block.offset + len(block.data), len(block.data))

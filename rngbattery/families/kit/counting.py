@@ -79,6 +79,10 @@ class WordCounter(Accumulator):
             else:
                 count(some, history, recent, counts)
 
+    def take_over(self, index: int, fresh: np.ndarray, words: int) -> bool:
+        """Add byte counters to a table, if they hold all of so many words."""
+        return bool(_take_over(fresh, words, *self.table(index)[1:]))
+
     def totals(self, index: int, bits: int = WORD_BITS) -> np.ndarray:
         """The counts of the words' low ``bits`` bits, as floats."""
         _, recent, counts = self.table(index)

@@ -1,9 +1,7 @@
 """How much a battery spends: effort 0 is ``quick``, 1 ``default`` and 2 ``deep``.
 
 A family's core views see every byte. Below the deepest effort its other views see the start of
-the stream and then a share of it, and their tests report the bytes that they saw. A view with a
-``start`` spares the short runs of the default battery: it sees only so much at first, little more
-up to 256 MiB, and then a share that makes up for the rest by 2 GiB.
+the stream and then a share of it, and their tests report the bytes that they saw.
 """
 
 import threading
@@ -14,11 +12,13 @@ from ...sizes import GIB, MIB
 from ..base import Accumulator, Unit
 
 _MOST_SHARED, _TURN = 16 * MIB, threading.Lock()
-_SHORT_RUN, _CAUGHT_UP = 256 * MIB, 2 * GIB
-_RESTS_BELOW = 64 * MIB
+_RESTS_BELOW = 256 * MIB
 
-#: The ``start`` of most views.
-SHORT_START = 32 * MIB
+#: Most views see so much in full.
+_START = 32 * MIB
+
+#: Until each of these offsets, a view that tapers sees one stripe in so many.
+_TAPERS = (256 * MIB, 16), (16 * GIB, 64)
 
 
 def turn(memory: float, effort: int) -> AbstractContextManager[object]:
@@ -29,36 +29,38 @@ def turn(memory: float, effort: int) -> AbstractContextManager[object]:
     return _TURN if effort < 2 and memory > _MOST_SHARED else nullcontext()
 
 
-def major(units: Sequence[Accumulator], effort: int, start: int = 0) -> list[Unit]:
+def major(units: Sequence[Accumulator], effort: int, whole: int = _START) -> list[Unit]:
     """Views that every battery has."""
-    whole, one_in = (256 * MIB, 16) if effort else (32 * MIB, 128)
-    return _thinned(units, effort, whole, one_in, start)
+    return _thinned(units, effort, whole, 16) if effort else _thinned(units, effort, _START, 128)
 
 
 def minor(
-    units: Sequence[Accumulator],
-    effort: int,
-    whole: int = 256 * MIB,
-    one_in: int = 128,
-    start: int = 0,
+    units: Sequence[Accumulator], effort: int, whole: int = _START, one_in: int = 128
 ) -> list[Unit]:
     """Views that the quick battery does without."""
-    return _thinned(units, effort, whole, one_in, start) if effort else []
+    return _thinned(units, effort, whole, one_in) if effort else []
+
+
+def tapering(units: Sequence[Accumulator], effort: int) -> list[Unit]:
+    """Minor views whose share falls by steps."""
+    for unit in units if effort < 2 else ():
+        unit.tapers = _TAPERS
+    return minor(units, effort)
+
+
+def every_other_look(below: int) -> tuple[int, ...]:
+    """2 KiB, 8 KiB, and so on."""
+    return tuple(1 << power for power in range(11, below.bit_length() - 1, 2))
 
 
 def resting(units: Sequence[Accumulator], effort: int) -> Sequence[Accumulator]:
     """Views that cost more to judge than to count in a short run, and seldom fail first."""
     for unit in units if effort < 2 else ():
-        unit.rests_below = _RESTS_BELOW
+        unit.rests = every_other_look(_RESTS_BELOW)
     return units
 
 
-def _thinned(
-    units: Sequence[Accumulator], effort: int, whole: int, one_in: int, start: int
-) -> list[Unit]:
+def _thinned(units: Sequence[Accumulator], effort: int, whole: int, one_in: int) -> list[Unit]:
     for unit in units if effort < 2 else ():
         unit.whole, unit.one_in = whole, one_in
-        if start and effort:
-            pace = (_CAUGHT_UP - _SHORT_RUN) // (whole - start)
-            unit.whole, unit.tapers = start, ((_SHORT_RUN, 2 * pace), (_CAUGHT_UP, pace))
     return [*units]

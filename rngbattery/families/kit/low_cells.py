@@ -3,15 +3,13 @@
 import numpy as np
 
 from ..block import Block
-from .counting import WORDS
 
 _KEY = "low cells"
 
 
 def lend_low_cells(block: Block, counts: np.ndarray) -> None:
-    """``counts`` are of 16 or more low bits. Any that wrapped or stopped short are not lent."""
-    if counts.sum() == len(block.values):
-        block.shared(_KEY, lambda: counts.reshape(-1, WORDS).sum(axis=0, dtype=np.int64))
+    """The counts are bytes. They fall short of the outputs if one overflowed or some were left."""
+    block.shared(_KEY, lambda: counts)
 
 
 def borrow_low_cells(block: Block) -> np.ndarray | None:

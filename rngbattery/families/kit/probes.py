@@ -23,6 +23,9 @@ _EARLY_RUNGS, _LATER_RUNGS = (4 * MIB, 256 * MIB), tuple(16 * GIB << 6 * n for n
 #: The first two rungs of a dear search, and of one whose reach grows only slowly with its sample.
 DEAR, DEAREST = (4 * MIB, 512 * MIB), (512 * MIB, 512 * MIB)
 
+#: A dear search may rest at these looks, as the first rung soon supersedes them.
+BEFORE_THE_RUNG = MIB, 2 * MIB
+
 
 class SampleProbe(Probe):
     """Takes from ``least`` to ``most`` outputs, and ``budget`` of them below the first rung.
@@ -39,7 +42,7 @@ class SampleProbe(Probe):
     step: int = 2
     anchored: bool = False
 
-    #: Its first two rungs below the deepest effort: powers of two, of bytes, under 16 GiB.
+    #: Its first two rungs below the deepest effort: powers of two, of bytes, up to 16 GiB.
     rungs: tuple[int, int] = _EARLY_RUNGS
 
     #: The most that it is given, where ``least`` is only a way to make it wait.
@@ -66,7 +69,8 @@ class SampleProbe(Probe):
             reach, before, held_before = 2 * sample.offset, sample.offset, held
         else:
             before = 1 << (reach - 1).bit_length() - 1
-            before >>= self.rests_at(before)
+            while before in self.rests:
+                before >>= 1
             held_before = held * before // reach if before >= ALIGNMENT else 0
         size, size_before = self._size(held, reach), self._size(held_before, before)
         if size_before >= self.least and self._rung(reach) == self._rung(before):

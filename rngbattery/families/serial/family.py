@@ -27,7 +27,7 @@ from ..base import Accumulator, Evidence, Family, NotRun, Unit
 from ..block import Block
 from ..kit.contrasts import xor_contrasts
 from ..kit.counting import MIN_WORDS, WORD_BITS, WordCounter, count_fields
-from ..kit.effort import SHORT_START, major, minor, resting
+from ..kit.effort import major, minor, resting, tapering
 from ..kit.explaining import explainer
 from ..kit.lanes import Lane, lanes
 from ..kit.low_cells import borrow_low_cells
@@ -107,8 +107,8 @@ class Cover(WordCounter):
 
     def feed(self, block: Block) -> None:
         outputs = self._lane.outputs(block)
-        if self.borrows and (lent := borrow_low_cells(block)) is not None:
-            self.state["counts"][0] += lent
+        lent = borrow_low_cells(block) if self.borrows else None
+        if lent is not None and self.take_over(0, lent, len(outputs)):
             self.count_evenly(outputs, partial(_count_cover, first=1))
         elif self._lane.bits >= max(8 * outputs.itemsize, WORD_BITS) - 1:
             self.count_evenly(outputs, _count_cover)
@@ -190,10 +190,10 @@ def build(layout: Layout, effort: int = 1) -> list[Unit]:
         regrouped += [Cover(lane), *(Words(lane, name, *fields[name]) for name in names)]
     return [
         Cover(given),
-        *major(views[:2], effort, start=SHORT_START),
-        *minor([Pairs(given)], max(effort, 1), 64 * MIB, start=SHORT_START),
-        *minor(resting(views[2:6], effort), effort, start=SHORT_START),
-        *minor(resting([*views[6:], *regrouped], effort), effort, 64 * MIB, start=16 * MIB),
+        *major(views[:2], effort),
+        *minor([Pairs(given)], max(effort, 1)),
+        *tapering(resting(views[2:6], effort), effort),
+        *minor(resting([*views[6:], *regrouped], effort), effort, 16 * MIB),
     ]
 
 

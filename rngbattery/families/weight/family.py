@@ -36,7 +36,7 @@ from ..base import Accumulator, Evidence, Family, Finding, Label, NotRun, Unit
 from ..block import Block, whole_words
 from ..kit.contrasts import Contrasts
 from ..kit.counting import WordCounter
-from ..kit.effort import SHORT_START, major, minor, resting
+from ..kit.effort import major, minor, resting, tapering
 from ..kit.explaining import explainer
 from ..kit.lanes import Lane, lanes
 from ..kit.wording import listing
@@ -253,12 +253,12 @@ def build(layout: Layout, effort: int = 1) -> list[Unit]:
     sizes = (16, 32, 64) if given.bits > 8 else (8, 16, 32, 64)
     sums: list[Accumulator] = [Remainders(given, size) for size in sizes]
     sums += [Distances()] if layout.bits == layout.width else []
-    thinned = minor([view for view in low if view not in whole], effort, start=SHORT_START)
-    thinned += minor(sums, effort, 64 * MIB, start=16 * MIB)
-    # Single bytes show slow diffusion soonest, so their view has no shorter start.
+    thinned = tapering([view for view in low if view not in whole], effort)
+    thinned += minor(sums, effort, 16 * MIB)
+    # Single bytes show slow diffusion soonest, so their view has a longer start.
     return [
-        *major(small[:1], effort),
-        *major(small[1:], effort, start=SHORT_START),
+        *major(small[:1], effort, 256 * MIB),
+        *major(small[1:], effort),
         large,
         *whole,
         *thinned,

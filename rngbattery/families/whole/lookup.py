@@ -110,7 +110,7 @@ def _enter(table: np.ndarray, mask: np.uint64, value: np.unsignedinteger, visits
     slot, size = np.uint64(value) & mask, np.uint64(np.iinfo(table.dtype).bits // 8)  # a constant
     entry, table[slot] = table[slot], value
     table.view(np.uint8)[slot * size] = entry + np.uint64(visits)
-    return np.uint64(entry ^ value) <= _VISITS
+    return bool(np.uint64(entry ^ value) <= _VISITS)
 
 
 @lean_kernel

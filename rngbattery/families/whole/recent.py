@@ -90,7 +90,7 @@ class Recent(Accumulator):
         self._period = WIDEST // whole.dtype.itemsize
         most = 1 << (whole.cells // _CELLS_A_SLOT).bit_length() - 1
         slots = min(_SLOTS_AT_EFFORT[effort], max(most, FEWEST_SLOTS))
-        self.lends = slots >= WORDS and whole.bits == whole.layout.bits == whole.layout.width
+        self.lends = slots == WORDS and whole.bits == whole.layout.bits == whole.layout.width
         self.state = {
             "table": empty_table(slots, whole.dtype),
             "pins": np.zeros(PINS, np.uint64),

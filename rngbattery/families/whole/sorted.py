@@ -16,6 +16,7 @@ from ...theory.tails import log10_bonferroni
 from ..base import Evidence, Finding, NotRun, Probe
 from ..block import Block
 from ..kit import plain
+from ..kit.effort import every_other_look
 from ..kit.matches import Matches
 from ..kit.wholes import Whole
 from ..kit.wording import by_chance, counted, earlier, times
@@ -34,7 +35,7 @@ class Sorted(Probe):
 
     def __init__(self, whole: Whole, effort: int) -> None:
         self._whole, self._effort = whole, effort
-        self.rests_below = _FIRST[effort] if effort < 2 else 0
+        self.rests = every_other_look(_FIRST[effort]) if effort < 2 else ()
 
     def examine(self, sample: Block) -> list[Evidence | NotRun]:
         whole, origin = self._whole, sample.offset
