@@ -206,10 +206,17 @@ def report(path: Path, size: int, cores: tuple[int, ...]) -> None:
 
     shortest = min(real_run(path, ALIGNMENT, 1).cpu for _ in range(3))
     start_up = shortest - totals(trace_for(1), lambda kind, number: not number)[0].total()
-    alone = start_up + totals(trace_for(1), lambda kind, number: True)[0].total()
-    pace = limits(trace_for(1), size)[0]
+
+    def on_one_thread(trace: Trace) -> tuple[float, float]:
+        return start_up + totals(trace, lambda kind, number: True)[0].total(), limits(trace, size)[
+            0
+        ]
+
+    alone, pace = on_one_thread(trace_for(1))
     rows = [(1, alone, 1.0, pace, 1.0)]
     for count in cores:
+        # The machine's pace changes between traces, so each is compared with itself.
+        alone, pace = on_one_thread(trace_for(count))
         seconds, later = replay(trace_for(count), path, size, count)
         rows.append((count, start_up + seconds, alone / (start_up + seconds), later, pace / later))
     headers = ("cores", f"s for {format_size(size)}", "speed-up", "s a GiB later", "speed-up")

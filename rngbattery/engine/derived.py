@@ -8,6 +8,7 @@ part of the state that evolves modulo a power of two, and leave the rest bare.
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -70,7 +71,7 @@ class Fold(Stream):
     def name(self) -> str:
         return f"{self.end}{self.kept}of{self.lane.bits}"
 
-    @property
+    @cached_property
     def layout(self) -> Layout:
         return Layout(self.width, self.width)
 

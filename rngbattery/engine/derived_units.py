@@ -56,7 +56,7 @@ class DerivedAccumulator(Accumulator):
 
     def feed(self, block: Block) -> None:
         self.unit.feed(self._use.stream.of(block))
-        self.state["source_bytes"] += len(block.data)
+        self.state["source_bytes"][0] += len(block.data)
 
     def settle(self) -> None:
         self.unit.settle()

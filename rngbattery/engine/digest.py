@@ -4,6 +4,8 @@ For up to one stripe that is the plain XXH3-64. Unlike XXH3's own state, the sum
 between stripes, and added up over workers.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 import xxhash
 
@@ -27,15 +29,15 @@ class Digest:
         """Take the next bytes."""
         while len(data) >= (rest := STRIPE - self._offset % STRIPE):
             self._stripe.update(data[:rest].data)
-            self.end_stripe(self._stripe.intdigest())
+            self.end_stripes([self._stripe.intdigest()])
             data = data[rest:]
         self._stripe.update(data.data)
         self._offset += len(data)
 
-    def end_stripe(self, stripe_hash: int) -> None:
-        """Pass on to the next stripe, given the hash of all of this one."""
-        index = self._offset // STRIPE + 1
-        self.total = (self.total + stripe_hash) % 2**64
+    def end_stripes(self, hashes: Sequence[int]) -> None:
+        """Pass over this stripe and the next ones, given the hash of all of each."""
+        index = self._offset // STRIPE + len(hashes)
+        self.total = (self.total + sum(hashes)) % 2**64
         self._offset, self._stripe = index * STRIPE, xxhash.xxh3_64(seed=index)
 
     def copy(self) -> "Digest":

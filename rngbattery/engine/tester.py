@@ -25,7 +25,7 @@ from ..theory.packing import lack_of_records
 from .agenda import Shift
 from .causes import advice_on, diagnosed, fold
 from .crew import Crew
-from .dealer import Dealer, stripes_of
+from .dealer import Dealer
 from .digest import Digest
 from .plan import STRIPE, Plan
 from .raw_noise import with_raw_noise_hint
@@ -125,11 +125,12 @@ class Tester:
         if preparations:
             self.crew.start("prepare", preparations)
         self._feeding.append(self.crew.start("feed", feeds))
-        for stripe_hash in hashes:
-            self.digest.end_stripe(stripe_hash)
-        if not hashes:
+        if hashes:
+            self.digest.end_stripes(hashes)
+        else:
             self.digest.update(data)
-        self._latest = stripes_of(Block(data, self.layout, self.position))[-1:]
+        last = max(len(data) - 1, 0) // STRIPE * STRIPE
+        self._latest = [Block(data[last:], self.layout, self.position + last)]
         is_sampled = self.probes or block.offset < CAPACITY  # the start is kept for the diagnosis
         if is_sampled and self._looks and self.sample.restarts_at(block.offset):
             self._unsampled = block.offset

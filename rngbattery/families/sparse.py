@@ -85,14 +85,15 @@ class AfterZeros(WordCounter):
         state, data, reach = self.state, block.packed, 2 * self._stride
         seam, offset = np.concatenate([state["tail"], data[:reach]]), int(state["bytes"][0])
         tables, free = (state["recent"].ravel(), state["counts"].ravel()), int(state["free"][0])
-        for stretch, owner, origin in ((seam, None, offset - reach), (data, block, offset)):
+        waiting = [(seam, None, offset - reach)] if 0 in state["tail"].tobytes() else []
+        for stretch, owner, origin in (*waiting, (data, block, offset)):
             for part in landmarks(stretch, owner):
                 free = _count_after_zeros(
                     part.zeros, len(stretch), origin, self._stride, free, *tables
                 )
         state["free"][0] = free
         state["tail"][:] = (data if len(data) >= reach else seam)[-reach:]
-        state["bytes"] += len(data)
+        state["bytes"][0] += len(data)
 
     def evidence(self) -> list[Evidence | NotRun]:
         return [self._test(place) for place in range(_PLACES)]

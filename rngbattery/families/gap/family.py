@@ -75,7 +75,7 @@ class Gaps(Accumulator):
             apart.join(position, state["last"], state["counts"])
         else:
             count_gaps(values, self._shift, position, state["last"], state["counts"], NO_FIRSTS)
-        state["values"] += len(values)
+        state["values"][0] += len(values)
 
     def prepare(self, block: Block) -> None:
         block.shared(self, lambda: Apart.of(self._values(block), self._shift))

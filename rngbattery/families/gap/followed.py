@@ -93,9 +93,8 @@ class Followed(Accumulator):
     def feed(self, block: Block) -> None:
         state, data = self.state, block.packed
         seam = np.concatenate([state["tail"][: state["held"][0]], data[:_REACH]])
-        for stretch in (seam, data):
-            state["hits"] += count_returns(stretch)
-            state["places"] += max(len(stretch) - _REACH, 0)
+        state["hits"][0] += count_returns(seam) + count_returns(data)
+        state["places"][0] += max(len(seam) - _REACH, 0) + max(len(data) - _REACH, 0)
         tail = (seam if len(data) < _REACH else data)[-_REACH:]
         state["tail"][: len(tail)], state["held"][0] = tail, len(tail)
 

@@ -99,7 +99,7 @@ class Copies(Accumulator):
             if len(data) < len(tail)
             else data[-len(tail) :]
         )
-        state["bytes"] += len(data)
+        state["bytes"][0] += len(data)
 
     def _scan(self, data: np.ndarray, start: int, offset: int, block: Block | None = None) -> None:
         for marks in marks_of(data, self._layout, start, block):

@@ -51,6 +51,8 @@ def count_weights(
     for t in range(len(edges)):
         done, strides, is_last = 0, size >= FEWEST_CELLS, t + 1 == len(edges)
         warm(recent[t], size)
+        if strides:
+            longer[:] = 0
         for start in range(0, size, CHUNK):
             count = min(size - start, CHUNK)
             if t:

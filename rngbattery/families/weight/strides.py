@@ -35,8 +35,8 @@ _PACKED = 2 + CHUNK // 4 + 2
 
 
 def longer_table(cells: int) -> np.ndarray:
-    """Byte counters for the longer words, if so many cells are worth them."""
-    return np.zeros(_LONGER if cells >= FEWEST_CELLS else 0, np.uint8)
+    """Room for byte counters of the longer words, if so many cells are worth them."""
+    return np.empty(_LONGER if cells >= FEWEST_CELLS else 0, np.uint8)
 
 
 @lean_kernel
@@ -74,7 +74,7 @@ def _bump(longer: np.ndarray, counts: np.ndarray, word: np.uint64) -> None:
 
 @lean_kernel
 def unfold(longer: np.ndarray, recent: np.ndarray, counts: np.ndarray) -> None:
-    """Move the counts of the longer words to the words that they start and end with."""
+    """Add the counts of the longer words to the words that they start and end with."""
     by_start = longer.view(np.uint32)
     for i in range(0, WORDS, SLOTS):
         four = load_within(by_start, i)
@@ -85,4 +85,3 @@ def unfold(longer: np.ndarray, recent: np.ndarray, counts: np.ndarray) -> None:
         store(recent, i, total)
         if where_equal(total >> 8, 0) != (1 << SLOTS) - 1:
             store(counts, i, load_within(counts, i) + (total & 0xFF00))
-    longer[:] = 0

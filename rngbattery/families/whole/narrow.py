@@ -35,7 +35,7 @@ class Again(Accumulator):
         seam = np.concatenate([state["latest"][: state["held"][0]], values[:_REACH]])
         for stretch in (seam, values):
             count_again(stretch, _REACH, _LAGS, state["equal"])
-            state["values"] += max(len(stretch) - _REACH, 0)
+            state["values"][0] += max(len(stretch) - _REACH, 0)
         latest = (seam if len(values) < _REACH else values)[-_REACH:]
         state["latest"][: len(latest)], state["held"][0] = latest, len(latest)
 
