@@ -76,8 +76,7 @@ class Dealer:
 def stripes_of(block: Block) -> list[Block]:
     if len(block.data) <= STRIPE:
         return [block]
-    starts = range(0, len(block.data), STRIPE)
-    return [Block(block.data[at : at + STRIPE], block.layout, block.offset + at) for at in starts]
+    return [block.part(start, STRIPE) for start in range(0, len(block.data), STRIPE)]
 
 
 def _is_thinned(unit: Accumulator) -> bool:

@@ -49,7 +49,7 @@ def spread_of(plan: Plan, layout: Layout, threads: int) -> Spread:
     return Spread(
         block=block,
         reads=min(1 + copies // 2, _MOST_COPIES),
-        kept=min(threads, max(copies, 2) * WIDEST // block, _MOST_BLOCKS) if threads > 1 else 0,
+        kept=min(threads - 1, copies * WIDEST // block, _MOST_BLOCKS),
         looks=min(threads, _MOST_LOOKS) if is_ours and threads > 1 else 0,
         copies=min(copies, _MOST_COPIES),
         prepares=threads >= _THREADS_TO_PREPARE,

@@ -53,8 +53,17 @@ class Block:
         self.data = data
         self.layout = layout
         self.offset = offset
+
+        #: The block that this is a ``part`` of.
+        self.within: Block | None = None
         self._shared: dict[Hashable, Any] = {}
         self._locks: dict[Hashable, threading.Lock] = {}
+
+    def part(self, start: int, size: int) -> "Block":
+        """Whole multiples of ``ALIGNMENT``, which may draw on what this block shares."""
+        part = Block(self.data[start : start + size], self.layout, self.offset + start)
+        part.within = self
+        return part
 
     def shared(self, key: Hashable, make: Callable[[], T]) -> T:
         """Something derived from the block, made once for all the units that ask."""

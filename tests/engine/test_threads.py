@@ -26,7 +26,7 @@ from rngbattery.engine.unit_arrays import new_accumulators
 from rngbattery.families.base import Accumulator, Evidence, Unit
 from rngbattery.families.block import WIDEST, Block
 from rngbattery.families.gap.family import Gaps
-from rngbattery.families.kit.low_cells import borrow_low_cells
+from rngbattery.families.kit.lent_cells import borrow_cells
 from rngbattery.families.kit.probes import SampleProbe
 from rngbattery.families.serial.family import Cover
 from rngbattery.layout import Layout
@@ -130,8 +130,8 @@ def tasks_of(units, layout, threads, blocks):
 
 
 def is_lent(block):
-    counts = borrow_low_cells(block)
-    return counts is not None and counts.sum() == len(block.values)
+    counts = borrow_cells(block)
+    return counts is not None and counts.sum() == len(block.data) // 2
 
 
 def statistics(units):
@@ -199,7 +199,7 @@ def test_cells_are_counted_in_full_when_one_overflows_its_counter(width, shift):
     block = Block(values.view(np.uint8), layout)
     for task in chain(*tasks_of(units, layout, 1, [block])):
         task()
-    assert is_lent(block) == bool(shift)
+    assert borrow_cells(block) is not None and not is_lent(block)
     (cover,) = (unit for unit in units if unit.id == "serial")
     for table, cells in enumerate(values.view(np.uint16).reshape(-1, width // 16).T):
         assert np.array_equal(cover.totals(table), np.bincount(cells, minlength=1 << 16))

@@ -76,7 +76,9 @@ def test_the_trails_are_the_planted_ones_wherever_the_blocks_are_cut(seed, place
 def test_hits_of_a_good_source_come_as_often_as_the_law_takes_them_to():
     unit = recent.Recent(WORDS, 1)
     table, hits = unit.state["table"], np.empty(MIB, np.int64)
-    found = sum(lookup._look_up(good(4 * MIB, seed, np.uint32), table, hits) for seed in range(16))
+    found = sum(
+        lookup._look_up(good(4 * MIB, seed, np.uint32), table, hits, None) for seed in range(16)
+    )
     due = 16 * MIB * len(table) / 2**32
     assert abs(found - due) < 4 * math.sqrt(due)
 
@@ -91,9 +93,9 @@ def test_the_table_hits_what_a_dictionary_would_and_counts_its_visits(dtype, slo
         expected += [place] * (latest.get(value % slots) == value)
         latest[value % slots] = value
     table, hits = lookup.empty_table(slots, dtype), np.empty(len(values) + 1, np.int64)
-    assert hits[: lookup._look_up(values, table, hits)].tolist() == expected
+    assert hits[: lookup._look_up(values, table, hits, None)].tolist() == expected
     visits = np.bincount((values % slots).astype(int), minlength=slots) % 256
-    assert np.array_equal(lookup.Lookup(table, None, None).visits(), visits)
+    assert np.array_equal(table % 256, visits)
 
 
 def planted(fault, seed=0):

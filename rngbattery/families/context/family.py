@@ -97,6 +97,7 @@ class Near(SampleProbe):
     most = 1 << 22
     room = 5.5
     step = 4
+    rungs = DEAR
 
     def __init__(self, lane: Lane, end: str, length: int, surplus: int, effort: int) -> None:
         super().__init__(lane, lane.id("context", end, f"k{length}"), effort)
@@ -105,7 +106,7 @@ class Near(SampleProbe):
         if end == "low" and length > 2 and lane.bits <= 16:
             self.budget = 1_400_000
         else:
-            self.budget, self.rungs = 1 << 19, DEAR
+            self.budget = 1 << 19
             self.rests = BEFORE_THE_RUNG if effort < 2 else ()
 
     def test(self, outputs: np.ndarray) -> Evidence:

@@ -28,7 +28,7 @@ from ..base import Evidence, Finding, NotRun
 from ..block import Block
 from ..kit.chosen import PATTERN
 from ..kit.lanes import Lane
-from ..kit.probes import SampleProbe
+from ..kit.probes import SETTLED, SampleProbe
 from ..kit.wording import field_name, percent, xor_name
 from .places import PLACE_BITS, equal_pairs
 
@@ -118,6 +118,7 @@ def most_uneven(rows: np.ndarray, count: int) -> tuple[int, int, int, int]:
 
 class Xors(SampleProbe):
     least = budget = most = 1 << PLACE_BITS
+    rungs = SETTLED
 
     #: A source with far more pairs is failed by simpler tests.
     most_pairs = 1 << 15

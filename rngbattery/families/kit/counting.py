@@ -74,14 +74,14 @@ class WordCounter(Accumulator):
         for start in range(0, len(outputs), _MOST_AT_ONCE):
             some = outputs[start : start + _MOST_AT_ONCE]
             later, fresh = history.copy(), np.zeros(len(recent), np.uint8)
-            if _take_over(fresh, count(some, later, fresh, _UNCHECKED), recent, counts):
+            if self.take_over(fresh, count(some, later, fresh, _UNCHECKED)):
                 history[:] = later
             else:
                 count(some, history, recent, counts)
 
-    def take_over(self, index: int, fresh: np.ndarray, words: int) -> bool:
-        """Add byte counters to a table, if they hold all of so many words."""
-        return bool(_take_over(fresh, words, *self.table(index)[1:]))
+    def take_over(self, fresh: np.ndarray, words: int) -> bool:
+        """Add byte counters for the tables end to end, if they hold all of so many words."""
+        return _take_over(fresh, words, self.state["recent"].ravel(), self.state["counts"].ravel())
 
     def totals(self, index: int, bits: int = WORD_BITS) -> np.ndarray:
         """The counts of the words' low ``bits`` bits, as floats."""
@@ -217,7 +217,7 @@ def count_words(
 
 
 @lean_kernel
-def count_unchecked(
+def _count_unchecked(
     words: np.ndarray, tables: int, fresh: np.ndarray, ahead: int, stride: int
 ) -> None:
     """Count 16-bit words in one, two or four tables in turn. The rest is as in ``count_words``.
@@ -288,7 +288,7 @@ def count_cells(
     if len(counts):
         count_words(cells[incomplete:size], recent, counts, ahead, stride)
     else:
-        count_unchecked(cells[incomplete:size], 1, recent, ahead, stride)
+        _count_unchecked(cells[incomplete:size], 1, recent, ahead, stride)
     return size - incomplete
 
 
@@ -310,3 +310,23 @@ def count_fields(
         ahead = address_of(chunk) + CHUNK * stride
         words += count_cells(cells, len(chunk), cell_bits, history, recent, counts, ahead, stride)
     return words
+
+
+@lean_kernel
+def count_cover(cells: np.ndarray, turn: int, recent: np.ndarray, counts: np.ndarray) -> int:
+    """Of each ``turn`` cells of 16 bits, count cell t in table t, if there is one.
+
+    The tables lie end to end. Returns the number of cells.
+    """
+    if not len(counts):
+        _count_unchecked(cells, turn, recent, address_of(cells) + 2 * CHUNK, 2)
+        return len(cells)
+    words = on_stack(CHUNK, np.uint16)
+    for start in range(0, len(cells), turn * CHUNK):
+        size = min((len(cells) - start) // turn, CHUNK)
+        for t in range(len(recent) // WORDS):
+            for i in range(size):
+                words[i] = cells[np.uint64(start + i * turn + t)]
+            ahead = address_of(cells) + 2 * (start + (turn + t) * CHUNK)
+            count_words(words[:size], recent[t * WORDS :], counts[t * WORDS :], ahead, 2)
+    return len(cells)

@@ -56,6 +56,9 @@ class Lane:
     def _packed(self, block: Block, kept: int, shift: int) -> np.ndarray:
         """The low bits at every width come from one pass over the block, by halving."""
         if (kept, shift) == (1, 0) and self.layout.bits == self.layout.width:
+            if whole := block.within:
+                first = (block.offset - whole.offset) // self.bits
+                return self.field(whole, 1, 0)[first : first + len(block.data) // self.bits]
             if self.bits == 8:
                 parts = [part.low_bits for part in landmarks(block.packed, block)]
                 return np.concatenate(parts) if len(parts) > 1 else parts[0]

@@ -23,6 +23,9 @@ _EARLY_RUNGS, _LATER_RUNGS = (4 * MIB, 256 * MIB), tuple(16 * GIB << 6 * n for n
 #: The first two rungs of a dear search, and of one whose reach grows only slowly with its sample.
 DEAR, DEAREST = (4 * MIB, 512 * MIB), (512 * MIB, 512 * MIB)
 
+#: Those of a dear search that would reach little further at the second, if at all.
+SETTLED = 4 * MIB, 16 * GIB
+
 #: A dear search may rest at these looks, as the first rung soon supersedes them.
 BEFORE_THE_RUNG = MIB, 2 * MIB
 

@@ -20,13 +20,13 @@ import numpy as np
 
 from ...layout import Layout
 from ...native.jit import lean_kernel, popcount
-from ...sizes import GIB, MIB
+from ...sizes import MIB
 from ..base import Evidence, Family, Unit
 from ..kit.contrasts import xor_contrasts
 from ..kit.effort import every_other_look
 from ..kit.explaining import explainer
 from ..kit.lanes import Lane
-from ..kit.probes import BEFORE_THE_RUNG, DEAREST, SampleProbe
+from ..kit.probes import BEFORE_THE_RUNG, DEAREST, SETTLED, SampleProbe
 from ..kit.wording import Taps
 from .buffered import Buffered
 from .rows import bits_by_lag
@@ -39,9 +39,6 @@ _LEAST_SIGMAS = 4.0
 
 #: XORs of 512 outputs tried for each output of the sample.
 _WORK = 200
-
-#: The second rung would widen the span by a fifth or less, so it waits for the third.
-_RUNGS = 4 * MIB, 16 * GIB
 
 
 @lean_kernel
@@ -73,7 +70,7 @@ class Parities(SampleProbe):
         self._weight, self._words = weight, words
         self.least = 512 * words
         is_quads = (weight, words) == (4, _WORDS)
-        self.rungs = DEAREST if is_quads else _RUNGS
+        self.rungs = DEAREST if is_quads else SETTLED
         if effort < 2 and not is_quads:
             self.rests = (*every_other_look(MIB if weight == 3 else 0), *BEFORE_THE_RUNG)
         self.step = 4 if words == _FAINT_WORDS else 2  # a doubling seldom widens its span

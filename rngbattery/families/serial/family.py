@@ -26,13 +26,12 @@ from ...sizes import MIB
 from ..base import Accumulator, Evidence, Family, NotRun, Unit
 from ..block import Block
 from ..kit.contrasts import xor_contrasts
-from ..kit.counting import MIN_WORDS, WORD_BITS, WordCounter, count_fields
+from ..kit.counting import MIN_WORDS, WORD_BITS, WordCounter, count_cover, count_fields
 from ..kit.effort import major, minor, resting, tapering
 from ..kit.explaining import explainer
 from ..kit.lanes import Lane, lanes
-from ..kit.low_cells import borrow_low_cells
+from ..kit.lent_cells import borrow_cells
 from ..kit.wording import Taps, field_name
-from .cells import count_cover
 from .pairs import Pairs
 from .plain import extreme_cells, neighbouring_bits
 
@@ -107,10 +106,10 @@ class Cover(WordCounter):
 
     def feed(self, block: Block) -> None:
         outputs = self._lane.outputs(block)
-        lent = borrow_low_cells(block) if self.borrows else None
-        if lent is not None and self.take_over(0, lent, len(outputs)):
-            self.count_evenly(outputs, partial(_count_cover, first=1))
-        elif self._lane.bits >= max(8 * outputs.itemsize, WORD_BITS) - 1:
+        lent = borrow_cells(block) if self.borrows else None
+        if lent is not None and self.take_over(lent, outputs.nbytes // 2):
+            return
+        if self._lane.bits >= max(8 * outputs.itemsize, WORD_BITS) - 1:
             self.count_evenly(outputs, _count_cover)
         else:  # a table with few cells in use
             _count_cover(outputs, *(array.ravel() for array in self.state.values()))
@@ -153,11 +152,9 @@ class Cover(WordCounter):
         return evidence + [neighbouring_bits(i, lane, scores, count) for i in self._neighbours]
 
 
-def _count_cover(
-    outputs: np.ndarray, history: np.ndarray, *tables: np.ndarray, first: int = 0
-) -> int:
+def _count_cover(outputs: np.ndarray, history: np.ndarray, *tables: np.ndarray) -> int:
     cells = outputs.view("<u2") if outputs.itemsize > 1 else outputs.astype("<u2")
-    return count_cover(cells, max(outputs.itemsize // 2, 1), first, *tables)
+    return count_cover(cells, max(outputs.itemsize // 2, 1), *tables)
 
 
 def _taps(mask: int, shift: int, cell_bits: int) -> Taps:

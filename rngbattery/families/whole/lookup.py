@@ -3,7 +3,7 @@
 A value that was hit is pinned in the table, so that all its later returns are hits too.
 
 A value's low byte follows from its slot, so in its entry that byte counts the slot's visits. The
-loop waits on the table anyway, and gets those counts cheaply.
+loop waits on the table anyway, so it can count all the values' cells of 16 bits for little more.
 """
 
 from typing import NamedTuple
@@ -22,6 +22,7 @@ from ...native.jit import (
     rarely,
     where_equal,
 )
+from ..kit.counting import WORD_BITS, WORDS
 from ..kit.warming import warm
 
 #: The longest lag that is looked for.
@@ -52,23 +53,26 @@ def empty_table(slots: int, dtype: np.dtype) -> np.ndarray:
 
 
 class Lookup(NamedTuple):
-    """``search`` has the latest lag, and the place that the search for lags has run ahead to."""
+    """``search`` has the latest lag, and the place that the search for lags has run ahead to.
+
+    ``upper`` has byte counters for each cell of 16 bits but the lowest, if those are wanted.
+    """
 
     table: np.ndarray
     pins: np.ndarray
     search: np.ndarray
+    upper: np.ndarray | None = None
 
-    def anew(self, values: np.ndarray) -> "Lookup":
+    def anew(self, values: np.ndarray, counts_cells: bool) -> "Lookup":
         """One like it that knows only the first ``REACH`` values, as from place 0."""
         table = empty_table(len(self.table), self.table.dtype)
-        fresh = Lookup(table, np.zeros_like(self.pins), np.zeros_like(self.search))
-        _look_up(values[:REACH], fresh.table, np.empty(REACH, np.int64))
-        return fresh
+        upper = np.zeros((table.itemsize // 2 - 1) * WORDS, np.uint8) if counts_cells else None
+        _look_up(values[:REACH], table, np.empty(REACH, np.int64), upper)
+        return Lookup(table, np.zeros_like(self.pins), np.zeros_like(self.search), upper)
 
     def take_over(self, other: "Lookup", later: int) -> None:
         """Go on from where another is, whose place 0 is so much ``later``."""
-        for ours, theirs in zip(self, other, strict=True):
-            ours[:] = theirs
+        self.table[:], self.pins[:], self.search[:] = other.table, other.pins, other.search
         self.search[_SEARCHED] += later
 
     def events(self, values: np.ndarray, start: int, base: int, top: int) -> tuple[np.ndarray, int]:
@@ -80,13 +84,16 @@ class Lookup(NamedTuple):
         count, end = _scan(values, start, base, np.uint64(top), *self, events)
         return events[:count], end
 
-    def visits(self) -> np.ndarray:
-        """How many values came to each slot, modulo 256."""
-        return self.table.astype(np.uint8)
+    def cell_counts(self) -> np.ndarray:
+        """With a slot for each word of 16 bits: every cell's counts modulo 256, end to end."""
+        assert self.upper is not None
+        return np.concatenate([self.table.astype(np.uint8), self.upper])
 
 
 @lean_kernel
-def _look_up(chunk: np.ndarray, table: np.ndarray, hits: np.ndarray) -> int:
+def _look_up(
+    chunk: np.ndarray, table: np.ndarray, hits: np.ndarray, upper: np.ndarray | None
+) -> int:
     """Enter the values in the table, and list those that were there. Returns how many."""
     mask, found = np.uint64(len(table) - 1), 0
     whole = len(chunk) - len(chunk) % _UNROLLED
@@ -95,13 +102,24 @@ def _look_up(chunk: np.ndarray, table: np.ndarray, hits: np.ndarray) -> int:
         prefetch(ahead + first * chunk.itemsize)
         prefetch(ahead + (first + _UNROLLED // 2) * chunk.itemsize)
         for k in range(_UNROLLED):
-            if rarely(_enter(table, mask, chunk[np.uint64(first + k)], 1)):
+            value = chunk[np.uint64(first + k)]
+            _count_upper(chunk, np.uint64(value), upper)
+            if rarely(_enter(table, mask, value, 1)):
                 hits[found] = first + k
                 found += 1
     for i in range(whole, len(chunk)):
+        _count_upper(chunk, np.uint64(chunk[i]), upper)
         hits[found] = i
         found += _enter(table, mask, chunk[i], 1)
     return found
+
+
+@lean_kernel
+def _count_upper(chunk: np.ndarray, value: np.uint64, upper: np.ndarray | None) -> None:
+    if upper is not None:
+        for cell in range(1, np.iinfo(chunk.dtype).bits // WORD_BITS):
+            word = np.uint16(value >> np.uint64(WORD_BITS * cell))
+            upper[np.uint64((cell - 1) * WORDS) + word] += 1
 
 
 @lean_kernel
@@ -159,6 +177,7 @@ def _scan(
     table: np.ndarray,
     pins: np.ndarray,
     search: np.ndarray,
+    upper: np.ndarray | None,
     events: np.ndarray,
 ) -> tuple[int, int]:
     hits, count = on_stack(_CHUNK, np.int64), 0
@@ -166,7 +185,7 @@ def _scan(
     while start < len(values) and count + _CHUNK <= len(events):
         end = min(start + _CHUNK - (base + start) % _CHUNK, len(values))
         chunk = values[start:end]
-        for hit in range(_look_up(chunk, table, hits)):
+        for hit in range(_look_up(chunk, table, hits, upper)):
             at = start + hits[hit]
             value = np.uint64(values[at])
             if value and value != top:

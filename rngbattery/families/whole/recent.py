@@ -22,7 +22,7 @@ from ..base import Accumulator, Evidence, Finding, NotRun
 from ..block import WIDEST, Block
 from ..kit import plain
 from ..kit.counting import WORDS
-from ..kit.low_cells import lend_low_cells
+from ..kit.lent_cells import lend_cells
 from ..kit.wholes import Whole
 from ..kit.wording import by_chance, counted, earlier, times, within
 from .lookup import FEWEST_SLOTS, PINS, REACH, Lookup, empty_table
@@ -105,7 +105,7 @@ class Recent(Accumulator):
     def prepare(self, block: Block) -> None:
         lookup = self._fresh_in(block).lookup
         if self.lends:
-            lend_low_cells(block, lookup.visits())
+            lend_cells(block, lookup.cell_counts())
 
     def feed(self, block: Block) -> None:
         values, progress = self._whole.values(block), self.state["progress"]
@@ -137,10 +137,10 @@ class Recent(Accumulator):
         progress[_SEEN], self.state["tail"][:] = base + start, values[-REACH:]
 
     def _fresh_in(self, block: Block) -> _Fresh:
-        return block.shared(self, lambda: self._fresh(self._whole.values(block)))
+        return block.shared(self, lambda: self._fresh(self._whole.values(block), self.lends))
 
-    def _fresh(self, values: np.ndarray) -> _Fresh:
-        lookup = self._lookup.anew(values)
+    def _fresh(self, values: np.ndarray, counts_cells: bool = False) -> _Fresh:
+        lookup = self._lookup.anew(values, counts_cells)
         return _Fresh(lookup, *lookup.events(values[: REACH + self._period], REACH, 0, self._top))
 
     def _note(self, events: np.ndarray, values: np.ndarray, base: int) -> None:
