@@ -93,9 +93,8 @@ def _seen(unit: Accumulator, turn: int, stripes: list[Block]) -> list[Block]:
         stripes = [stripe for stripe in stripes if stripe.offset < unit.needs]
     if offset < unit.whole:
         return stripes
-    one_in = unit.one_in
-    for until, share in reversed(unit.tapers):
-        one_in = share if offset < until else one_in
+    until, at_first = unit.taper
+    one_in = at_first if offset < until else unit.one_in
     return stripes[-(offset // STRIPE + turn) % one_in :: one_in]
 
 

@@ -18,7 +18,7 @@ _READ_AHEAD = 4
 _HUGE_PAGE = 2 * MIB
 
 #: A block that is wider than a stripe holds at most this share of what came before it.
-_GROWTH = 16
+_GROWTH = 8
 
 
 def block_at(offset: int, block_size: int) -> int:

@@ -143,8 +143,8 @@ class Accumulator(Unit):
     whole: int = 0
     one_in: int = 1
 
-    #: Rising offsets, each with another ``one_in`` that holds until then.
-    tapers: tuple[tuple[int, int], ...] = ()
+    #: An offset, and another ``one_in`` that holds until then.
+    taper: tuple[int, int] = (0, 1)
 
     @abstractmethod
     def feed(self, block: Block) -> None:

@@ -71,7 +71,7 @@ def test_thinned_views_report_what_they_saw():
         t.id: t.bytes for t in run_generator("pcg64", "1GiB", ["serial/top8", "serial/bits"]).tests
     }
     assert seen["serial/bits"] == 1024 * MIB
-    assert 128 * MIB <= seen["serial/top8/k1"] < 256 * MIB
+    assert seen["serial/top8/k1"] == pytest.approx((32 + 224 / 16 + 768 / 128) * MIB, abs=4 * MIB)
     deep = run_generator("pcg64", "1GiB", ["serial/top8"], "deep")
     assert deep.test("serial/top8/k1").bytes == 1024 * MIB
 

@@ -285,14 +285,22 @@ def test_a_sample_that_goes_by_during_a_slow_look_is_read_again(tmp_path, monkey
         assert len(sample.data) < 8 * MIB or gone_by.wait(60)
         return examine(self, sample)
 
+    def catch_up(self, catch_up=Tester._catch_up):
+        caught_up.append(self.position)
+        catch_up(self)
+
     monkeypatch.setattr(sample, "CAPACITY", 8 * MIB)
-    values, gone_by = good(21 * MIB, dtype=np.uint32), threading.Event()
-    if is_flawed:  # in the bytes that are read again, and nowhere else
-        values[2 * MIB : 3 * MIB] = values[2 * MIB : 3 * MIB] & ~np.uint32(1)
-    path, only = written(tmp_path, values), ["lattice/stride32", "rank", "birthday/diff32"]
+    data, gone_by, caught_up = good(21 * MIB), threading.Event(), []
+    if is_flawed:  # the slow look fails, and the diagnosis needs its sample
+        data[5 * MIB : 8 * MIB : 4] |= 1
+    path, only = written(tmp_path, data), ["lattice/stride32", "rank", "serial/bits"]
     alone = piped(path, plan_of(1, only))
     monkeypatch.setattr(SampleProbe, "examine", examine)
+    monkeypatch.setattr(Tester, "_catch_up", catch_up)
     assert filed(path, plan_of(8, only), lambda at: at < 12 * MIB or gone_by.set()) == alone
+    assert (alone["bytes"], bool(caught_up)) == (
+        (8 * MIB, False) if is_flawed else (21 * MIB, True)
+    )
 
 
 def test_an_error_beyond_the_look_that_fails_is_never_met(tmp_path, monkeypatch):

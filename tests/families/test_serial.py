@@ -127,12 +127,12 @@ def test_cells_cover_every_bit(seed, places, width):
         assert as_counter(unit.totals(table)) == Counter(cells)
 
 
-def test_tapered_views_make_up_their_share_by_two_gibibytes():
+def test_each_kind_of_view_sees_its_share_of_the_stripes():
     def seen(size):
-        result = run_generator("pcg64", size, ["serial/low4/k1", "serial/mid4/k1"])
-        return [result.test(f"serial/{view}/k1").bytes // MIB for view in ("low4", "mid4")]
+        ids = [f"serial/{view}/k1" for view in ("low4", "top1", "mid4")]
+        result = run_generator("pcg64", size, ids)
+        return [result.test(test_id).bytes // MIB for test_id in ids]
 
-    assert seen("256MiB") == approx([32 + 224 / 16, 16 + 240 / 74], abs=4)  # whole stripes
-    major, minor = seen("2GiB")
-    assert major >= 256
-    assert minor >= 64
+    early, late = seen("256MiB"), seen("1280MiB")
+    assert early == approx([32 + 224 / 16, 32 + 224 / 16, 16 + 240 / 128], abs=4)  # whole stripes
+    assert [after - before for before, after in zip(early, late, strict=True)] == [64, 8, 8]

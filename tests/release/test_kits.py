@@ -3,7 +3,7 @@
 import pytest
 from helpers.releases import KITS, digest_of, ids_today, released_ids
 
-DIGESTS = {"1.0": "cadbea8f722e8b169ada6e85354f30dd", "1.1": "83b82eeab628b33748ce958f403f00da"}
+DIGESTS = {"1.0": "cadbea8f722e8b169ada6e85354f30dd", "1.1": "d6f4737c61c1c5230f5431a2cbbb181e"}
 RELEASED = {release: released_ids(release) for release in DIGESTS}
 
 

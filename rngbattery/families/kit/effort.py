@@ -8,7 +8,7 @@ import threading
 from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext
 
-from ...sizes import GIB, MIB
+from ...sizes import MIB
 from ..base import Accumulator, Unit
 
 _MOST_SHARED, _TURN = 16 * MIB, threading.Lock()
@@ -17,8 +17,8 @@ _RESTS_BELOW = 256 * MIB
 #: Most views see so much in full.
 _START = 32 * MIB
 
-#: Until each of these offsets, a view that tapers sees one stripe in so many.
-_TAPERS = (256 * MIB, 16), (16 * GIB, 64)
+#: After that a view sees one stripe in so many.
+_MAJOR, _MINOR = 16, 128
 
 
 def turn(memory: float, effort: int) -> AbstractContextManager[object]:
@@ -31,20 +31,20 @@ def turn(memory: float, effort: int) -> AbstractContextManager[object]:
 
 def major(units: Sequence[Accumulator], effort: int, whole: int = _START) -> list[Unit]:
     """Views that every battery has."""
-    return _thinned(units, effort, whole, 16) if effort else _thinned(units, effort, _START, 128)
+    return _thinned(units, effort, whole if effort else _START, _MAJOR if effort else _MINOR)
 
 
 def minor(
-    units: Sequence[Accumulator], effort: int, whole: int = _START, one_in: int = 128
+    units: Sequence[Accumulator], effort: int, whole: int = _START, one_in: int = _MINOR
 ) -> list[Unit]:
     """Views that the quick battery does without."""
     return _thinned(units, effort, whole, one_in) if effort else []
 
 
 def tapering(units: Sequence[Accumulator], effort: int) -> list[Unit]:
-    """Minor views whose share falls by steps."""
+    """Minor views that have the share of a major one in a run of the usual length."""
     for unit in units if effort < 2 else ():
-        unit.tapers = _TAPERS
+        unit.taper = 256 * MIB, _MAJOR
     return minor(units, effort)
 
 

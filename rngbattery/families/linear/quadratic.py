@@ -11,7 +11,7 @@ from ..base import Evidence, Finding
 from ..block import pack
 from ..kit.gf2 import rank
 from ..kit.lanes import Lane
-from ..kit.probes import SETTLED, SampleProbe
+from ..kit.probes import SampleProbe
 from ..kit.wording import field_name
 
 BITS, WINDOWS = 64, 2304
@@ -43,8 +43,6 @@ def _log10_chance() -> float:
 
 class Quadratic(SampleProbe):
     """On the low ``kept`` bits of each output. It needs few outputs, but is dear, so it waits."""
-
-    rungs = SETTLED
 
     def __init__(self, lane: Lane, kept: int, effort: int) -> None:
         name = "all" if kept == lane.bits else f"low{kept}"
