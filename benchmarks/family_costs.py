@@ -32,7 +32,8 @@ class Stopwatch(Crew):
         self.seconds: Counter[str] = Counter()
 
     def start(self, kind: Kind, tasks: Mapping[Any, Callable[[], Any]]) -> Shift[Any]:
-        return super().start(kind, {u: partial(self._booked, u, tasks[u]) for u in tasks})
+        units = {owner: owner[0] if isinstance(owner, tuple) else owner for owner in tasks}
+        return super().start(kind, {o: partial(self._booked, units[o], tasks[o]) for o in tasks})
 
     def _booked(self, unit: Unit, task: Callable[[], Any]) -> Any:
         start = time.thread_time()
