@@ -17,7 +17,6 @@ from rngbattery.batteries import find_battery, matches
 from rngbattery.engine.plan import Plan
 from rngbattery.engine.run import Watch, read
 from rngbattery.engine.tester import Tester
-from rngbattery.families.base import Unit
 from rngbattery.sizes import MIB, parse_size
 from rngbattery.sources.generator import open_generator
 
@@ -44,8 +43,8 @@ ADDITIONS = {
 
 
 class ByAddition(Stopwatch):
-    def _booked(self, unit: Unit, task: Callable[[], Any]) -> Any:
-        row = next(row for row, some in ADDITIONS.items() if any(matches(unit.id, p) for p in some))
+    def _booked(self, name: str, task: Callable[[], Any]) -> Any:
+        row = next(row for row, some in ADDITIONS.items() if any(matches(name, p) for p in some))
         start = time.thread_time()
         result = task()
         self.seconds[row] += time.thread_time() - start

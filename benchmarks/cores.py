@@ -15,9 +15,9 @@ from typing import Any
 
 import click
 import numpy as np
-from harness import RNGBATTERY, Timing, timed
+from harness import RNGBATTERY, Timing, name_of, timed
 from tabulate import tabulate
-from task_times import CALLER, Need, Step, Trace, Turn, Work, name_of, take_file, totals, trace_of
+from task_times import CALLER, Need, Step, Trace, Turn, Work, take_file, totals, trace_of
 
 from rngbattery.batteries import find_battery
 from rngbattery.engine.agenda import Agenda, Kind, Shift
@@ -208,9 +208,8 @@ def report(path: Path, size: int, cores: tuple[int, ...]) -> None:
     start_up = shortest - totals(trace_for(1), lambda kind, number: not number)[0].total()
 
     def on_one_thread(trace: Trace) -> tuple[float, float]:
-        return start_up + totals(trace, lambda kind, number: True)[0].total(), limits(trace, size)[
-            0
-        ]
+        seconds, _ = totals(trace, lambda kind, number: True)
+        return start_up + seconds.total(), limits(trace, size)[0]
 
     alone, pace = on_one_thread(trace_for(1))
     rows = [(1, alone, 1.0, pace, 1.0)]

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import click
+from harness import name_of
 from tabulate import tabulate
 
 from rngbattery.batteries import find_battery
@@ -16,7 +17,6 @@ from rngbattery.engine.crew import Crew
 from rngbattery.engine.plan import Plan
 from rngbattery.engine.run import Watch, read_source
 from rngbattery.engine.tester import Tester
-from rngbattery.families.base import Unit
 from rngbattery.sizes import GIB, MIB, parse_size
 from rngbattery.sources.open import open_input
 from rngbattery.sources.options import InputOptions
@@ -32,13 +32,14 @@ class Stopwatch(Crew):
         self.seconds: Counter[str] = Counter()
 
     def start(self, kind: Kind, tasks: Mapping[Any, Callable[[], Any]]) -> Shift[Any]:
-        units = {owner: owner[0] if isinstance(owner, tuple) else owner for owner in tasks}
-        return super().start(kind, {o: partial(self._booked, units[o], tasks[o]) for o in tasks})
+        return super().start(
+            kind, {o: partial(self._booked, name_of(o, READING), tasks[o]) for o in tasks}
+        )
 
-    def _booked(self, unit: Unit, task: Callable[[], Any]) -> Any:
+    def _booked(self, name: str, task: Callable[[], Any]) -> Any:
         start = time.thread_time()
         result = task()
-        self.seconds[getattr(unit, "id", READING).partition("/")[0]] += time.thread_time() - start
+        self.seconds[name.partition("/")[0]] += time.thread_time() - start
         return result
 
 

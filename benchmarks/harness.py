@@ -9,6 +9,7 @@ import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 RNGBATTERY = (sys.executable, "-m", "rngbattery")
 
@@ -48,3 +49,8 @@ def timed(
         text = output.read().decode(errors="replace")
     memory = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     return Timing(wall, usage.ru_utime + usage.ru_stime, memory, process.returncode, text)
+
+
+def name_of(owner: Any, reader: str = "(reading)") -> str:
+    """The id of the unit that a task is for. Twins go by their unit's id, and a read has none."""
+    return getattr(owner[0] if isinstance(owner, tuple) else owner, "id", reader)

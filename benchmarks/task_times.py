@@ -17,6 +17,7 @@ from unittest.mock import patch
 
 import numba
 import numpy as np
+from harness import name_of
 
 from rngbattery.batteries import find_battery
 from rngbattery.cli.tuning import tune_process
@@ -34,8 +35,8 @@ from rngbattery.sources.options import InputOptions
 #: The seconds between two samples of whether the GIL is held.
 _TICK = 0.001
 
-#: In place of a unit's id: the calling thread's own work before it adds a shift, and a read.
-CALLER, READER = "(caller)", "(reading)"
+#: In place of a unit's id: the calling thread's own work before it adds a shift.
+CALLER = "(caller)"
 
 
 class Work(NamedTuple):
@@ -75,11 +76,6 @@ class Trace:
         """The seconds for which it holds the GIL: all, if it was too short to be sampled."""
         free, held = self.ticks[work.group].tolist()
         return work.seconds * (held / (free + held) if free + held else 1)
-
-
-def name_of(owner: Any) -> str:
-    """Twins go by their unit's id."""
-    return getattr(owner[0] if isinstance(owner, tuple) else owner, "id", READER)
 
 
 def take_file(path: Path, size: int, crew: Crew, progress: Progress | None = None) -> None:
